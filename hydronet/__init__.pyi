@@ -1,0 +1,35 @@
+from . import sizing as sizing
+from . import twophase as twophase
+from .curves import Curve as Curve
+from .drivers import check_grid as check_grid
+from .drivers import solve_steady as solve_steady
+from .drivers import solve_transient as solve_transient
+from .equipment import Accumulator as Accumulator
+from .equipment import AirValve as AirValve
+from .equipment import Annulus as Annulus
+from .equipment import BlockValve as BlockValve
+from .equipment import CheckValve as CheckValve
+from .equipment import ControlValve as ControlValve
+from .equipment import FlowSource as FlowSource
+from .equipment import Leak as Leak
+from .equipment import Node as Node
+from .equipment import Pipe as Pipe
+from .equipment import Pump as Pump
+from .equipment import ReliefValve as ReliefValve
+from .equipment import RuptureDisk as RuptureDisk
+from .equipment import SpringReliefValve as SpringReliefValve
+from .equipment import SurgeTank as SurgeTank
+from .equipment import Tank as Tank
+from .equipment import Trigger as Trigger
+from .errors import HydronetError as HydronetError
+from .errors import HydronetWarning as HydronetWarning
+from .errors import InputError as InputError
+from .errors import SolverError as SolverError
+from .fluid.gas import Gas as Gas
+from .fluid.gas import IdealGas as IdealGas
+from .fluid.liquid import Liquid as Liquid
+from .io.files import read_network as read_network
+from .network import Network as Network
+from .studies.sweep import sweep as sweep
+
+__version__: str

@@ -1,0 +1,114 @@
+"""What every kind of equipment gives the solvers."""
+
+from typing import Any, ClassVar, NamedTuple, TypeAlias
+
+from hydronet.curves import Curve
+from hydronet.errors import InputError
+from hydronet.fluid.liquid import Liquid
+from hydronet.parameters import Declared, Name, Number
+
+# A residual, and its derivatives by upstream pressure, downstream pressure and flow.
+Row: TypeAlias = tuple[float, float, float, float]
+# Inside a kernel: the item's fields, or the conditions it is `at`, read as attributes.
+Record: TypeAlias = Any
+
+
+class Lookup(NamedTuple):
+    """A field that a kernel reads with `lookup`. A bare Curve is a schedule against time."""
+
+    curve: Curve
+
+
+Fields: TypeAlias = dict[str, float | Curve | Lookup]
+
+
+class Condition(NamedTuple):
+    """Something `update` reports as true or false. Each change is an event, if it has a name."""
+
+    begins: str
+    ends: str = ""
+    warning: str = ""  # completes "Pump 'p1' ...", if the condition is ever true
+
+
+class Node(Declared):
+    """A point where equipment meets. Naming a node creates it; this gives it more."""
+
+    positional = ("name", "elevation")
+
+    name = Name("Name of the node.")
+    elevation = Number("m", "Height: by default the end of a pipe's profile, or 0.").optional()
+    x = Number("", "Position across a drawing of the network.").optional()
+    y = Number("", "Position up a drawing of the network.").optional()
+
+
+class Equipment(Declared):
+    """One unknown flow, and one equation that ties it to the pressures at its nodes.
+
+    `equation` and `update` are compiled by numba. docs/extending.md says how to write them.
+    """
+
+    name = Name("Name, unique in the network.")
+
+    conditions: ClassVar[tuple[Condition, ...]] = ()
+    recorded: ClassVar[dict[str, str]] = {}  # fields kept in the results, with their SI units
+    relieves: ClassVar[bool] = False  # is its volume reported as relieved?
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        return ()
+
+    @property
+    def sets_pressure(self) -> bool:
+        """Does it fix the level of pressure in steady state, as a tank does?"""
+        return False
+
+    @property
+    def response_time(self) -> float | None:
+        """Its quickest action that is not in a schedule, for the default grid to resolve."""
+        return None
+
+    def kernels(self, fluid: Liquid) -> Any:
+        """The class whose `equation` and `update` hold for this item in this fluid."""
+        return type(self)
+
+    def fields(self, fluid: Liquid) -> Fields:
+        """The constants, schedules and initial state that the kernels read, by name."""
+        return {}
+
+    @staticmethod
+    def equation(item: Record, at: Record) -> Row:
+        """The residual, in pascals and rising with flow, and its three derivatives."""
+        raise InputError("Equipment needs an equation. Define it as a static method of the class.")
+
+    @staticmethod
+    def update(item: Record, at: Record) -> int:
+        """Advance the state after a solved step. Bit i of the result is `conditions[i]`."""
+        return 0
+
+
+class Link(Equipment):
+    """Equipment between two nodes. Flow is positive from upstream to downstream."""
+
+    positional: ClassVar[tuple[str, ...]] = ("name", "upstream", "downstream")
+
+    upstream = Name("Node that positive flow comes from.")
+    downstream = Name("Node that positive flow goes to.")
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        return self.upstream, self.downstream
+
+
+class Terminal(Equipment):
+    """Equipment at one node. Flow is positive into the network.
+
+    To its kernels the node is downstream, and upstream is the atmosphere at the same height.
+    """
+
+    positional: ClassVar[tuple[str, ...]] = ("name", "node")
+
+    node = Name("Node that it is connected to.")
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        return (self.node,)

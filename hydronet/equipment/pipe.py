@@ -1,0 +1,226 @@
+"""Pipes: geometry, wave speed and wall friction."""
+
+import math
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from hydronet.compiled import inner
+from hydronet.equipment.base import Fields, Link, Record, Row
+from hydronet.errors import InputError
+from hydronet.fluid.friction import LAMINAR_LIMIT, darcy, darcy_epanet
+from hydronet.fluid.liquid import Liquid
+from hydronet.parameters import Choice, Name, Number, Parameter, Table
+from hydronet.units import GAUGE, to_si
+
+STEEL_ROUGHNESS = 4.572e-5  # 0.0018 in
+THICK_WALL = 25  # bore over wall below which the thick-wall wave speed holds
+# h = k L Q^1.852 / (C^1.852 D^4.871), with k = 4.727 in feet and seconds
+HAZEN_WILLIAMS = 4.727 * 0.3048 ** (4.871 - 3 * 1.852)
+
+FIXED_FACTOR, HAZEN, COLEBROOK, SWAMEE_JAIN = range(4)
+
+
+@inner
+def friction_loss(pipe: Record, flow: float) -> tuple[float, float]:
+    """Steady pressure loss along the whole pipe, and its derivative by flow."""
+    size = abs(flow)
+    resistance, slope = pipe.square * size, 2 * pipe.square * size  # loss over flow
+    if pipe.law == HAZEN:
+        wall = pipe.wall * size**0.852
+        return (resistance + wall) * flow, slope + 1.852 * wall
+    if pipe.law == FIXED_FACTOR:
+        return resistance * flow, slope
+    reynolds = pipe.reynolds * size
+    if reynolds <= LAMINAR_LIMIT:
+        wall = pipe.wall * pipe.poiseuille / pipe.reynolds
+        return (resistance + wall) * flow, slope + wall
+    if pipe.law == COLEBROOK:
+        factor, change = darcy(reynolds, pipe.roughness, pipe.poiseuille)
+    else:
+        factor, change = darcy_epanet(reynolds, pipe.roughness, pipe.poiseuille)
+    wall = pipe.wall * size
+    return (resistance + wall * factor) * flow, slope + wall * (2 * factor + change * reynolds)
+
+
+class NominalSize(Number):
+    """A nominal pipe size: a bare number is in inches, as the standard has it."""
+
+    def convert(self, value: Any, what: str) -> float:
+        try:
+            return super().convert(value, what)
+        except InputError:
+            return super().convert(round(to_si(value, "m", what) / 0.0254, 6), what)
+
+
+class Pipe(Link):
+    """A full, elastic pipe of one bore."""
+
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (
+        ("diameter", "outer_diameter", "nps"),
+        ("wall", "schedule"),
+        ("roughness", "friction_factor", "hazen_williams"),
+    )
+    poiseuille = 64.0  # f·Re in laminar flow
+
+    length = Number("m", "Length along the pipe.", above=0)
+    diameter = Number("m", "Inside diameter.", above=0).optional()
+    outer_diameter = Number("m", "Outside diameter, with `wall`.", above=0).optional()
+    wall = Number("m", "Wall thickness.", above=0).optional()
+    nps = NominalSize("", "Nominal pipe size in inches, with `schedule`.", above=0).optional()
+    schedule: Parameter[str | None] = Name("Pipe schedule, such as 40 or 'STD'.").optional()
+    roughness = Number(
+        "m", "Absolute roughness. With no friction law given, 0.0018 in (steel).", at_least=0
+    ).optional()
+    friction_factor = Number("", "A fixed Darcy friction factor.", at_least=0).optional()
+    hazen_williams = Number("", "Hazen-Williams C, for water.", above=0).optional()
+    friction_formula = Choice(
+        ("colebrook", "swamee_jain"), "Turbulent law for `roughness`.", "colebrook"
+    )
+    minor_loss = Number("", "Sum of the fittings' K, spread along the pipe.", 0, at_least=0)
+    wave_speed = Number("m/s", "Wave speed, if not computed from the wall.", above=0).optional()
+    youngs_modulus = Number("Pa", "Young's modulus of the wall.", 207e9, above=0)
+    poisson = Number("", "Poisson's ratio of the wall.", 0.3, at_least=0, at_most=0.5)
+    anchoring = Choice(
+        ("both_ends", "one_end", "expansion_joints"), "Axial restraint.", "both_ends"
+    )
+    profile = Table(
+        "m", "m", "Elevation against distance, end to end.", columns=("distance", "elevation")
+    ).optional()
+    max_pressure = Number(GAUGE, "Highest pressure allowed anywhere along it.", above=0).optional()
+
+    def check(self) -> None:
+        self.check_section()
+        if (self.roughness or 0) > self.hydraulic_diameter / 4:
+            raise InputError(
+                f"{self.label}: roughness {self.roughness:g} m is too large for its bore. "
+                "A bare number is in metres: give the unit, as in '0.05 mm'."
+            )
+        if self.profile is None:
+            return
+        first, last = self.profile.x[[0, -1]]
+        if max(abs(first), abs(last - self.length)) > 1e-3 * self.length:
+            raise InputError(
+                f"{self.label}: profile runs from {first:g} to {last:g} m. "
+                f"Make it run from 0 to the length, {self.length:g} m."
+            )
+
+    def check_section(self) -> None:
+        self.require("diameter", "outer_diameter", "nps")
+        if self.outer_diameter is not None:
+            self.require("wall", purpose="to find the bore from outer_diameter")
+        if self.nps is not None:
+            self.require("schedule", purpose="to find the bore from nps")
+        elif self.schedule is not None:
+            self.require("nps", purpose="to go with schedule")
+        if self.bore <= 0:
+            raise InputError(f"{self.label}: wall leaves no bore. Check its unit, or thin it.")
+
+    @cached_property
+    def _standard_size(self) -> tuple[float, float]:
+        from fluids.piping import nearest_pipe
+
+        try:
+            _, bore, _, wall = nearest_pipe(NPS=self.nps, schedule=str(self.schedule).upper())
+        except ValueError:
+            raise InputError(
+                f"{self.label}: there is no nps {self.nps:g} in schedule {self.schedule}. "
+                "Choose a standard size, or give outer_diameter and wall."
+            ) from None
+        return bore, wall
+
+    @cached_property
+    def bore(self) -> float:
+        """Inside diameter, however the size was given."""
+        if self.outer_diameter is not None and self.wall is not None:
+            return self.outer_diameter - 2 * self.wall
+        return self.diameter or self._standard_size[0]
+
+    @property
+    def wall_thickness(self) -> float | None:
+        return self.wall if self.nps is None else self._standard_size[1]
+
+    @cached_property
+    def area(self) -> float:
+        return math.pi / 4 * self.bore**2
+
+    @cached_property
+    def hydraulic_diameter(self) -> float:
+        return self.bore
+
+    @property
+    def absolute_roughness(self) -> float:
+        return STEEL_ROUGHNESS if self.roughness is None else self.roughness
+
+    def elevations(self, distance: np.ndarray, start: float, end: float) -> np.ndarray:
+        """Height at each distance: its profile, or a straight line between its ends' heights."""
+        if self.profile is None:
+            return start + (end - start) * distance / self.length
+        x, y = self.profile.x, self.profile.y
+        return np.interp(x[0] + distance / self.length * (x[-1] - x[0]), x, y)
+
+    def celerity(self, fluid: Liquid) -> float:
+        """Wave speed: as given, or 1/(ρa²) = 1/K + the wall's stretch (Wylie and Streeter)."""
+        if self.wave_speed is not None:
+            return self.wave_speed
+        if self.wall_thickness is None or fluid.bulk_modulus is None:
+            raise InputError(
+                f"{self.label} has no wave speed, which a transient needs. "
+                "Give it wave_speed, or give it a wall and the liquid a bulk_modulus."
+            )
+        stretch = self.distensibility(self.wall_thickness)
+        return (fluid.density * (1 / fluid.bulk_modulus + stretch)) ** -0.5
+
+    def distensibility(self, wall: float) -> float:
+        """Relative growth of the flow area per pascal."""
+        restraint = {
+            "both_ends": 1 - self.poisson**2,
+            "one_end": 1 - self.poisson / 2,
+            "expansion_joints": 1.0,
+        }[self.anchoring]
+        slenderness = self.bore / wall
+        if slenderness < THICK_WALL:
+            restraint *= slenderness / (slenderness + 1)
+            restraint += 2 * (1 + self.poisson) / slenderness
+        return restraint * slenderness / self.youngs_modulus
+
+    def fields(self, fluid: Liquid) -> Fields:
+        area, diameter = self.area, self.hydraulic_diameter
+        dynamic = fluid.density / (2 * area * area)  # ρv²/2 over flow squared
+        wall, square = dynamic * self.length / diameter, dynamic * self.minor_loss
+        if self.friction_factor is not None:
+            law, square = FIXED_FACTOR, square + wall * self.friction_factor
+        elif self.hazen_williams is not None:
+            capacity = self.hazen_williams * area / (math.pi / 4 * diameter * diameter)
+            gradient = HAZEN_WILLIAMS / (capacity**1.852 * diameter**4.871)
+            law, wall = HAZEN, fluid.specific_weight * self.length * gradient
+        elif fluid.viscosity is None:
+            raise InputError(
+                f"{self.label} finds its friction from the Reynolds number. "
+                "Give the liquid a viscosity, or the pipe a friction_factor."
+            )
+        else:
+            law = COLEBROOK if self.friction_formula == "colebrook" else SWAMEE_JAIN
+        return {
+            "law": law,
+            "wall": wall,
+            "square": square,
+            "reynolds": fluid.density * diameter / (area * (fluid.viscosity or 1e-3)),
+            "roughness": self.absolute_roughness / diameter,
+            "poiseuille": self.poiseuille,
+            "inertia": fluid.density * self.length / area,
+            "last_flow": 0.0,
+        }
+
+    @staticmethod
+    def equation(pipe: Record, at: Record) -> Row:
+        """The whole pipe as one column: exact in steady state, and used when it is lumped."""
+        loss, slope = friction_loss(pipe, at.flow)
+        inertia = pipe.inertia / at.dt if at.dt > 0 else 0.0
+        return loss + inertia * (at.flow - pipe.last_flow) - at.drop, -1.0, 1.0, slope + inertia
+
+    @staticmethod
+    def update(pipe: Record, at: Record) -> int:
+        pipe.last_flow = at.flow
+        return 0

@@ -1,0 +1,43 @@
+"""What hydronet raises, and how it words a near miss."""
+
+import difflib
+from collections.abc import Iterable
+from typing import Any
+
+
+class HydronetError(Exception):
+    """Base of every error that hydronet raises on purpose."""
+
+
+class InputError(HydronetError, ValueError):
+    """The model or a file is wrong. The message names the item and the remedy."""
+
+
+class SolverError(HydronetError, RuntimeError):
+    """The equations could not be solved.
+
+    `time` and `place` say where, and `results` holds the converged steps before that, if any.
+    """
+
+    def __init__(
+        self, message: str, time: float | None = None, place: str | None = None, results: Any = None
+    ) -> None:
+        super().__init__(message)
+        self.time = time
+        self.place = place
+        self.results = results
+
+
+class HydronetWarning(UserWarning):
+    """The result stands, but an engineer should know this before signing it."""
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or lists a few."""
+    names = list(known)
+    nearest = difflib.get_close_matches(str(word), names, n=1)
+    if nearest:
+        return f"Did you mean {nearest[0]!r}?"
+    if not names:
+        return "There is none to choose from."
+    return f"Choose from {', '.join(map(repr, names[:20]))}{', ...' if len(names) > 20 else ''}."

@@ -1,0 +1,1 @@
+"""Liquids, rheologies and gases: pure functions of SI numbers."""

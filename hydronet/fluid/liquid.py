@@ -1,0 +1,31 @@
+"""The liquid that fills a network."""
+
+from typing import Any
+
+from hydronet.parameters import Declared, Number, Parameter
+from hydronet.units import ABSOLUTE, ATMOSPHERE, GRAVITY
+
+
+class Liquid(Declared):
+    """A slightly compressible liquid at one temperature."""
+
+    positional = ("density", "viscosity", "bulk_modulus", "vapor_pressure", "rheology")
+
+    density = Number("kg/m^3", "Density.", above=0)
+    viscosity = Number("Pa*s", "Dynamic viscosity, for pipes with a roughness.", above=0).optional()
+    bulk_modulus = Number("Pa", "Bulk modulus, for wave speeds.", above=0).optional()
+    vapor_pressure = Number(ABSOLUTE, "Vapour pressure, absolute.", 0, at_least=0)
+    rheology = Parameter[Any]("Flow law of a non-Newtonian liquid.").optional()
+    surface_tension = Number("N/m", "Surface tension, for gas-liquid flow.", at_least=0).optional()
+    heat_capacity = Number("J/kg/K", "Specific heat, for gas-liquid flow.", above=0).optional()
+    thermal_conductivity = Number("W/m/K", "Conductivity, for gas-liquid flow.", above=0).optional()
+
+    @property
+    def specific_weight(self) -> float:
+        """Pascals per metre of head."""
+        return self.density * GRAVITY
+
+    @property
+    def cavitation_pressure(self) -> float:
+        """The vapour pressure as a gauge pressure."""
+        return self.vapor_pressure - ATMOSPHERE

@@ -1,0 +1,1 @@
+"""Our results beside published, measured, exact and independently computed values."""
