@@ -1,0 +1,31 @@
+"""The standard orifices of API 526, and the flow coefficient that goes with an area."""
+
+SQUARE_INCH = 0.0254**2
+
+_SQUARE_INCHES = {
+    "D": 0.110,
+    "E": 0.196,
+    "F": 0.307,
+    "G": 0.503,
+    "H": 0.785,
+    "J": 1.287,
+    "K": 1.838,
+    "L": 2.853,
+    "M": 3.60,
+    "N": 4.34,
+    "P": 6.38,
+    "Q": 11.05,
+    "R": 16.0,
+    "T": 26.0,
+}
+# Effective area in m² by letter, smallest first.
+ORIFICES: dict[str, float] = {letter: area * SQUARE_INCH for letter, area in _SQUARE_INCHES.items()}
+
+
+def orifice_cv(area: float, discharge_coefficient: float = 0.65) -> float:
+    """Cv = 38·Kd·A with A in in², from the liquid equation of API 520. `area` is in m².
+
+    >>> round(orifice_cv(ORIFICES["N"]), 1)
+    107.2
+    """
+    return 38 * discharge_coefficient * area / SQUARE_INCH
