@@ -1,0 +1,1 @@
+"""Tables, envelopes, events, summaries and plots."""
