@@ -76,6 +76,8 @@ class Measured(Parameter[T]):
             return
         unit = f" {self.unit}" if self.unit else ""
         verb = "reaches" if isinstance(value, Curve) else "is"
+        if isinstance(value, Curve) and value.axes[1].cells:
+            what += f" ({value.axes[1].place(int(np.argmax(value.y == wrong)))})"
         is_fraction = not unit and rule == "at most" and bound == 1
         hint = " For a percentage, write '50 %' or put (%) in the header." if is_fraction else ""
         raise InputError(f"{what} {verb} {wrong:g}{unit}. Make it {rule} {bound:g}{unit}.{hint}")
@@ -114,7 +116,7 @@ class Schedule(Measured[float | Curve]):
     """A quantity that may change in time."""
 
     def convert(self, value: Any, what: str) -> float | Curve:
-        schedule = as_schedule(value, self.unit, what)
+        schedule = as_schedule(value, self.unit, what, self.name)
         self.check_bounds(schedule, what)
         return schedule
 
@@ -139,7 +141,7 @@ class Table(Measured[Curve]):
     def convert(self, value: Any, what: str) -> Curve:
         if self.named and isinstance(value, str) and "." not in value:
             return self.named[choose(value, self.named, what)]
-        curve = as_curve(value, self.x_unit, self.unit, what)
+        curve = as_curve(value, self.x_unit, self.unit, what, self.columns)
         if len(curve.x) < 2:
             raise InputError(f"{what} has one point. Give at least two.")
         self.check_bounds(curve, what)

@@ -1,0 +1,242 @@
+"""A curve's two columns, from a spreadsheet or a DataFrame."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from hydronet.curves import Axis, Curve, Wanted
+from hydronet.errors import InputError
+from hydronet.io import headers
+from hydronet.io.sheets import Row, Sheet
+from hydronet.io.tables import (
+    HEADER_ROWS,
+    Column,
+    DataTable,
+    NoTable,
+    from_one_sheet,
+    is_numeric,
+    is_units_row,
+)
+from hydronet.units import fits, is_unit
+
+# When nothing says which column is x, the earlier of these is; with the SI unit of each.
+_ABSCISSAS = {"time": "s", "distance": "m", "opening": "", "flow": "m^3/s"}
+
+
+def _numeric(row: Row) -> set[int]:
+    return {index for index, cell in row.cells.items() if is_numeric(cell)}
+
+
+def _is_header(row: Row) -> bool:
+    """Two words or more and no number, or one word that names a quantity."""
+    if _numeric(row) and not is_units_row(row):
+        return False
+    first = next(iter(row.cells.values()))
+    return len(row.cells) > 1 or headers.is_known(headers.split_header(first)[0])
+
+
+def _first_numbers(rows: list[Row]) -> int | None:
+    """The first row of two numbers, passing over labelled ones such as "Cv, 100, Size, 20"."""
+    found, header_since = None, False
+    for i, row in enumerate(rows[:HEADER_ROWS]):
+        count = len(_numeric(row))
+        if count > 1 and not is_units_row(row):
+            if found is None or header_since:
+                found, header_since = i, False
+            if count == len(row.cells) or (found and _is_header(rows[found - 1])):
+                break
+        elif found is not None and len(row.cells) > 1 and _is_header(row):
+            header_since = True
+    return found
+
+
+def _runs_across(sheet: Sheet) -> bool:
+    """Is it two rows, each with its header on the left?"""
+    rows = [row for row in sheet.rows[:HEADER_ROWS] if len(_numeric(row)) > 1]
+    labels = [next(iter(row.cells.values())) for row in rows]
+    if len(rows) != 2 or any(is_numeric(label) for label in labels):
+        return False
+    return all(headers.meaning(name) or unit for name, unit in map(headers.split_header, labels))
+
+
+def _find_numbers(sheet: Sheet) -> DataTable:
+    """The block of numbers in a sheet, with the header and the units row above it, if any."""
+    if _runs_across(sheet):
+        rows = [row for row in sheet.rows if len(_numeric(row)) > 1]
+        sheet = Sheet(sheet.source, rows, sheet.delimiter).transpose()
+    rows = sheet.rows
+    if (start := _first_numbers(rows)) is None:
+        raise NoTable(
+            f"{sheet.source} has no two columns of numbers. Put the curve in two columns, "
+            "under headers such as 'Time (s)' and 'Opening (%)'."
+        )
+    used, end = _numeric(rows[start]), len(rows)
+    while _is_footnote(rows[end - 1], used):
+        end -= 1
+    above = [i for i in range(start) if _is_header(rows[i]) or is_units_row(rows[i])]
+    above = [i for i in above if used & rows[i].cells.keys()]
+    if not above:
+        while start and _is_mistyped(rows[start - 1], rows[start], used):
+            start -= 1
+        return DataTable(sheet, rows[start:end])
+    last = above[-1]
+    body = [row for row in rows[last + 1 : start] if not _is_footnote(row, used)] + rows[start:end]
+    body = [row for row in body if not str(next(iter(row.cells.values()))).startswith("# ")]
+    if is_units_row(rows[last]):
+        names = rows[last - 1] if last - 1 in above else Row(rows[last].number, {min(used): ""})
+        return DataTable(
+            sheet, body, names._replace(cells=dict.fromkeys(used, "") | names.cells), rows[last]
+        )
+    return DataTable(sheet, body, rows[last])
+
+
+def _is_footnote(row: Row, used: set[int]) -> bool:
+    cells = [cell for index, cell in row.cells.items() if index in used]
+    looks_typed = len(cells) > 1 and any(
+        str(cell)[0].isdigit() and " " not in str(cell) for cell in cells
+    )
+    return not looks_typed and not any(is_numeric(cell) for cell in cells)
+
+
+def _is_mistyped(row: Row, below: Row, used: set[int]) -> bool:
+    """Is this a first point with a slip in it, rather than a note above a table with no header?"""
+    is_labelled = any(str(cell).endswith((":", "=")) for cell in row.cells.values())
+    return row.number + 1 == below.number and bool(used & _numeric(row)) and not is_labelled
+
+
+def _unit(column: Column) -> str:
+    """The header's unit, or else that of the first cell that has one."""
+    if column.unit:
+        return "s" if ":" in column.unit else column.unit
+    for row in range(min(len(column.table), 3)):
+        if is_numeric(column.table.rows[row].cells.get(column.index, "")):
+            found = column.number(row)
+            if found and found[1]:
+                return found[1]
+    return ""
+
+
+def _match(column: Column, name: str, target: str | None) -> int:
+    """How well a column suits one axis: by its name, and by its unit."""
+    unit, said = _unit(column), headers.meaning(column.name)
+    if headers.key(name) in (headers.key(column.name), headers.key(column.header)):
+        score = 6
+    elif said and said == headers.meaning(name):
+        score = 4 if headers.is_known(column.name) else 3
+    else:
+        score = 0
+    if unit and target is not None:
+        score += 2 if fits(unit, target) else -8 * is_unit(unit)
+    return score
+
+
+def _rank(column: Column) -> int:
+    said, unit = headers.meaning(column.name), _unit(column)
+    for rank, (name, target) in enumerate(_ABSCISSAS.items()):
+        if said == name or (not said and name in ("time", "flow") and unit and fits(unit, target)):
+            return rank
+    return len(_ABSCISSAS)
+
+
+def _choose(table: DataTable, wanted: Wanted | None) -> tuple[Column, Column]:
+    columns = [
+        column
+        for column in table.columns
+        if any(is_numeric(row.cells.get(column.index, "")) for row in table.rows[:HEADER_ROWS])
+    ]
+    if len(titled := [column for column in columns if column.header or column.unit]) > 1:
+        columns = titled
+    columns.sort(key=_rank)
+    if len(columns) < 2:
+        raise NoTable(f"{table.source} has no two columns of numbers. Give x and y a column each.")
+    if wanted is None and len(columns) == 2:
+        return columns[0], columns[1]
+    if wanted is not None and len(columns) <= 100:
+        xs, ys = (
+            [_match(column, name, unit) for column in columns]
+            for name, unit in zip(wanted.names, wanted.units, strict=True)
+        )
+        pairs = [(i, j) for i in range(len(columns)) for j in range(len(columns)) if i != j]
+        best, second = sorted(pairs, key=lambda pair: -xs[pair[0]] - ys[pair[1]])[:2]
+        is_clear = xs[best[0]] + ys[best[1]] > xs[second[0]] + ys[second[1]]
+        is_found = min(xs[best[0]], ys[best[1]]) > 0
+        if (is_clear and is_found) or (len(columns) == 2 and wanted.units != (None, None)):
+            return columns[best[0]], columns[best[1]]
+    columns.sort(key=lambda column: column.index)
+    listed = ", ".join(repr(column.header or "(no header)") for column in columns[:20])
+    asked = f"which are {' and '.join(wanted.names)}" if wanted else "which two are the curve"
+    raise InputError(
+        f"{table.header_place(columns[0])}: of the columns {listed}, it is not clear {asked}. "
+        "Keep two, or name them, as in Curve.read(path, columns=('Time', 'Opening'))."
+    )
+
+
+def _check_kind(column: Column, name: str) -> None:
+    """Refuse a column with no unit whose header speaks of another quantity."""
+    said, asked = headers.meaning(column.name), headers.meaning(name)
+    kinds = ("time", "opening", "flow", "head", "pressure")
+    if not _unit(column) and said != asked and said in kinds and asked in kinds:
+        raise InputError(
+            f"{column.table.header_place(column)}: the column {column.header!r} is not "
+            f"a {asked}. Give the right table, or correct the header."
+        )
+
+
+def table_axes(table: DataTable, wanted: Wanted | None) -> tuple[Axis, Axis]:
+    x, y = _choose(table, wanted)
+    rows = [i for i, row in enumerate(table.rows) if x.index in row.cells or y.index in row.cells]
+    axes = x.axis(rows), y.axis(rows)
+    for column, axis, name in zip((x, y), axes, wanted.names if wanted else "xy", strict=True):
+        if wanted and wanted.units != (None, None):
+            _check_kind(column, name)
+        is_opening = "opening" in (headers.meaning(column.name), name)
+        if is_opening and not axis.unit and axis.numbers.max() > 1:
+            raise InputError(
+                f"{axis.place(int(axis.numbers.argmax()))} holds an opening of "
+                f"{axis.numbers.max():g} with no unit. Put (%) in the header, or give fractions "
+                "from 0 to 1."
+            )
+    if not axes[0].unit and (si := _ABSCISSAS.get(headers.meaning(x.name))) is not None:
+        return axes[0]._replace(units=(si or "fraction",)), axes[1]
+    return axes
+
+
+def _frame_table(frame: Any) -> DataTable:
+    """A DataFrame as a table. A Series, or a single column, is taken against its index."""
+    if not hasattr(frame, "reset_index"):
+        raise InputError(f"A {type(frame).__name__} is not a curve. Give a pandas DataFrame.")
+    frame = frame.to_frame(name=frame.name or "") if frame.ndim == 1 else frame
+    series = [frame.iloc[:, i] for i in range(frame.shape[1])]
+    if len(series) == 1 or headers.meaning(headers.split_header(frame.index.name)[0]) == "time":
+        series.insert(0, frame.index.to_series())
+    rows = [Row(number, {}) for number in range(2, len(frame) + 2)]
+    for index, values in enumerate(series):
+        is_duration = values.dtype.kind == "m"
+        cells = values.dt.total_seconds() if is_duration else values
+        for row, cell, empty in zip(rows, cells.tolist(), cells.isna(), strict=True):
+            if not empty and (text := str(cell).strip()):
+                is_plain = isinstance(cell, int | float | np.floating)
+                row.cells[index] = f"{cell:.17e} s" if is_duration else cell if is_plain else text
+    names = [s.name if isinstance(s.name, str | tuple) else "" for s in series]
+    titles = [name if isinstance(name, str) else f"{name[0]} ({name[-1]})" for name in names]
+    rows = [row for row in rows if row.cells]
+    units = rows.pop(0) if rows and is_units_row(rows[0]) else None
+    return DataTable(Sheet("the DataFrame", rows), rows, Row(1, dict(enumerate(titles))), units)
+
+
+def read_axes(source: Any, sheet: str | None, wanted: Wanted | None) -> tuple[Axis, Axis]:
+    """The x and y of a DataFrame, or of the spreadsheet at a path."""
+    if hasattr(source, "to_numpy"):
+        return table_axes(_frame_table(source), wanted)
+    return from_one_sheet(source, sheet, lambda cells: table_axes(_find_numbers(cells), wanted))
+
+
+def read_curve(
+    path: str | os.PathLike[str], sheet: str | None = None, columns: tuple[str, str] | None = None
+) -> Curve:
+    """The curve in an .xlsx or .csv file. `columns` names its x and y, if it has more than two."""
+    if columns is not None and (not isinstance(columns, tuple | list) or len(columns) != 2):
+        raise InputError(f"columns is {columns!r}. Name two, as in ('Time', 'Opening').")
+    wanted = None if columns is None else Wanted((str(columns[0]), str(columns[1])))
+    return Curve.from_axes(*read_axes(path, sheet, wanted), "The curve")

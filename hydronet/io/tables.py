@@ -1,0 +1,355 @@
+"""The one table reader behind every spreadsheet input.
+
+    table = read_table("devices.xlsx", {"name": ["device"], "flow": [], "set_pressure": ["set"]})
+    flows = table["flow"].to_si("m^3/s")      # an array; an empty cell is an error
+    for row in range(len(table)):
+        name = table["name"].text(row)        # None for an empty cell
+        value = table["flow"].quantity(row)   # what any parameter takes, such as "12.5 m3/h"
+        where = table["flow"].place(row)      # "devices.xlsx, sheet 'PSV', cell B7"
+
+`"flow" in table` tells whether a column is there. `table.others` holds those that match no name.
+Names match in any case and spacing, and by the synonyms in hydronet.io.headers.
+"""
+
+import os
+import reprlib
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from hydronet.curves import Axis
+from hydronet.errors import HydronetWarning, InputError
+from hydronet.io import headers
+from hydronet.io.sheets import Book, Percent, Row, Sheet, Unreadable
+from hydronet.spelling import Typed, read_number
+from hydronet.units import Quantity, Stated, fits, is_unit
+
+T = TypeVar("T")
+HEADER_ROWS = 200  # how far down a header is looked for
+
+
+class NoTable(InputError):
+    """The sheet holds nothing like the table that is wanted."""
+
+
+def is_numeric(cell: Any) -> bool:
+    """Is this cell meant as a number, with or without a unit?"""
+    if not isinstance(cell, str):
+        return not isinstance(cell, bool)
+    return (typed := read_number(cell)) is not None and (not typed.unit or is_unit(typed.unit))
+
+
+@dataclass
+class Column:
+    table: "DataTable" = field(repr=False)
+    index: int
+    header: str = ""
+    name: str = ""
+    unit: str = ""
+
+    def cell(self, row: int) -> Any:
+        """What the cell holds; None if it is empty."""
+        value = self.table.rows[row].cells.get(self.index)
+        if isinstance(value, Unreadable):
+            raise InputError(f"{self.place(row)} {value.cause}.")
+        return value
+
+    def place(self, row: int) -> str:
+        return self.table.sheet.place(self.table.rows[row].number, self.index)
+
+    def text(self, row: int) -> str | None:
+        """The cell as a name or a word."""
+        value = self.cell(row)
+        if value is None or isinstance(value, str):
+            return value
+        return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+    def number(self, row: int) -> tuple[float, str] | None:
+        """The cell's number and unit, its own or else the header's; None if it is empty."""
+        value = self.cell(row)
+        if value is None:
+            return None
+        if isinstance(value, Percent):
+            if self.unit and not fits(self.unit, ""):
+                raise InputError(
+                    f"{self.place(row)} is formatted as a percentage, but its header says "
+                    f"{self.unit!r}. Format it as a number."
+                )
+            return float(value), "fraction"
+        if isinstance(value, int | float) and not isinstance(value, bool):
+            number, unit = float(min(max(value, -1e308), 1e308)), ""
+        elif isinstance(value, str) and (typed := read_number(value)):
+            number, unit = self._settle(typed, row), typed.unit
+        else:
+            raise InputError(
+                f"{self.place(row)} holds {reprlib.repr(value)}, which is not a number. "
+                "Correct it, or move the text out of the table."
+            )
+        if not unit and ":" in self.unit and number:
+            raise InputError(f"{self.place(row)} holds {value!r}. Write a time, as in 0:01:20.")
+        return number, unit or ("s" if ":" in self.unit else self.unit)
+
+    def _settle(self, typed: Typed, row: int) -> float:
+        """The number, if the rest of the table shows how to read 1.234, 1,234 or 1:20."""
+        if not typed.doubt:
+            return typed.number
+        if typed.doubt == ":":
+            if self.unit in headers.CLOCKS:
+                return typed.number * headers.CLOCKS[self.unit]
+            raise InputError(
+                f"{self.place(row)} holds {self.cell(row)!r}, which could be minutes and seconds "
+                "or hours and minutes. Write it as 0:01:20, or put (mm:ss) in the header."
+            )
+        mark, other = typed.doubt, "," if typed.doubt == "." else "."
+        decimals, grouped = self.table.decimal_marks
+        if other in grouped and mark not in decimals:
+            return float(round(typed.number * 1000))
+        if other not in decimals and (mark in decimals or mark == self.table.usual_mark):
+            return typed.number
+        beside = (
+            f", as {decimals[other]} has {other!r} as its decimal mark" if other in decimals else ""
+        )
+        raise InputError(
+            f"{self.place(row)} holds {self.cell(row)!r}, which is ambiguous: its {mark!r} could "
+            f"mark decimals or thousands{beside}. Write {1000 * typed.number:.0f} or "
+            f"{f'{typed.number:.4f}'.replace('.', other if other in decimals else mark)}."
+        )
+
+    def quantity(self, row: int) -> Quantity:
+        """The cell as a parameter takes it: a number, text with its unit, or None if empty."""
+        if (found := self.number(row)) is None:
+            return None
+        number, unit = found
+        return Stated.of(number, unit) if unit else number
+
+    def axis(self, rows: Iterable[int] | None = None) -> Axis:
+        """The numbers of all rows or of some, with their units and places."""
+        sheet, numbers, units, cells = self.table.sheet, [], [], []
+        for row in range(len(self.table)) if rows is None else rows:
+            if (found := self.number(row)) is None:
+                raise InputError(f"{self.place(row)} is empty. Fill it in, or delete its row.")
+            numbers.append(found[0])
+            units.append(found[1])
+            cells.append(sheet.cell(self.table.rows[row].number, self.index))
+        if set(units) == {"%"} == {self.unit} and 0 < max(numbers) <= 1:
+            warnings.warn(
+                f"{sheet.source}: {self.header!r} is read in percent, and never passes 1%. "
+                "If its numbers are fractions, take the % out of the header.",
+                HydronetWarning,
+                stacklevel=2,
+            )
+        own = next((unit for unit in units if unit), "")
+        bare = (i for i, unit in enumerate(units) if own and not unit and numbers[i])
+        if (odd := next(bare, None)) is not None and not (own == "fraction" and numbers[odd] < 1):
+            raise InputError(
+                f"{sheet.source}, cell {cells[odd]} has no unit, but others in its column have. "
+                "Give it one, or put the unit in the header."
+            )
+        return Axis(np.array(numbers), units, sheet.source, cells)
+
+    def to_si(self, target: str) -> np.ndarray:
+        """The whole column in the SI `target`. A column with no unit is in SI already."""
+        return (
+            self.axis().to_si(target, f"Column {self.header!r}") if self.table.rows else np.empty(0)
+        )
+
+
+class DataTable:
+    """The rows under a header. `columns` lists every column that has a header or a value."""
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        rows: list[Row],
+        header: Row | None = None,
+        units: Row | None = None,
+        names: Mapping[str, str] | None = None,
+    ) -> None:
+        self.sheet, self.rows, self.header, self.source = sheet, rows, header, sheet.source
+        titles, names = header.cells if header else {}, names or {}
+        used = sorted({index for row in rows for index in row.cells} | titles.keys())
+        self.columns = [Column(self, index) for index in used]
+        for column in self.columns:
+            if isinstance(title := titles.get(column.index), Unreadable):
+                raise InputError(f"{self.header_place(column)} {title.cause}.")
+            if title is not None:
+                column.header = str(title)
+                column.name, column.unit = headers.split_header(title, names)
+            if units and column.index in units.cells:
+                self._add_unit(column, units)
+        self.named: dict[str, Column] = {}
+        self.others: list[Column] = []
+        for column in self.columns:
+            name = names.get(headers.key(column.name))
+            if name is None:
+                self.others.append(column)
+            elif self.named.setdefault(name, column) is not column:
+                raise InputError(
+                    f"{self.header_place(column)}: {column.header!r} repeats the column "
+                    f"{self.named[name].header!r}. Keep one of them."
+                )
+        if sheet.delimiter == "," and header and not sheet.transposed:
+            self._check_commas(max(titles))
+
+    def _add_unit(self, column: Column, units: Row) -> None:
+        cell = units.cells[column.index]
+        unit = headers.unit_cell(cell)
+        unit = headers.with_datum(str(cell) if unit is None else unit, column.name)
+        if not unit.strip("-—"):
+            return
+        if column.unit and column.unit != unit and headers.is_header_unit(column.unit):
+            raise InputError(
+                f"{self.sheet.place(units.number, column.index)} says {unit!r}, but the header "
+                f"says {column.unit!r}. Keep one unit."
+            )
+        column.unit = unit
+
+    def _check_commas(self, last: int) -> None:
+        for number, cells in self.rows:
+            if max(cells) > last and is_numeric(cells[max(cells)]):
+                raise InputError(
+                    f"{self.sheet.place(number, max(cells))} has no header. If commas mark "
+                    "decimals or thousands here, separate the columns with semicolons."
+                )
+
+    def header_place(self, column: Column) -> str:
+        return self.sheet.place((self.header or self.rows[0]).number, column.index)
+
+    @cached_property
+    def decimal_marks(self) -> tuple[dict[str, str], set[str]]:
+        """A cell that proves each decimal mark, and the marks that come with thousands marked."""
+        decimals, grouped = dict[str, str](), set[str]()
+        names = {c.index for c in self.columns if headers.meaning(c.name) in headers.TEXTS}
+        for number, cells in self.rows:
+            for index, cell in cells.items():
+                typed = read_number(cell) if isinstance(cell, str) and index not in names else None
+                if typed and typed.decimal and is_numeric(cell):
+                    if typed.decimal not in decimals:
+                        decimals[typed.decimal] = f"{cell!r} in {self.sheet.cell(number, index)}"
+                    grouped.update(typed.decimal * typed.grouped)
+        return decimals, grouped
+
+    @cached_property
+    def usual_mark(self) -> str:
+        """The decimal mark to expect where no number proves one."""
+        if self.sheet.delimiter in (",", ";"):
+            return "." if self.sheet.delimiter == "," else ","
+        names = headers.plain(" ".join(column.name for column in self.columns))
+        return "," if headers.PORTUGUESE.search(names) else "."
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.named
+
+    def __getitem__(self, name: str) -> Column:
+        if name not in self.named:
+            found = ", ".join(repr(column.header) for column in self.columns[:20] if column.header)
+            raise InputError(f"{self.source} has no column {name!r}, only {found}. Add one.")
+        return self.named[name]
+
+
+def is_units_row(row: Row) -> bool:
+    """Does it hold units and no numbers? A row of names such as "t" and "h" does not."""
+    cells = list(row.cells.values())
+    if all(isinstance(c, str) and headers.is_known(c) and c.isalpha() for c in cells):
+        return len(cells) == 1 and headers.unit_cell(cells[0]) is not None
+    is_unit_cell = [headers.unit_cell(cell) is not None for cell in cells]
+    others = [cell for cell, is_one in zip(cells, is_unit_cell, strict=True) if not is_one]
+    if 2 * len(others) > len(cells) or any(is_numeric(cell) for cell in others):
+        return False
+    return not any(
+        unit or headers.meaning(name) for name, unit in map(headers.split_header, others)
+    )
+
+
+def _count_names(row: Row, keys: Mapping[str, str]) -> int:
+    texts = (cell for cell in row.cells.values() if isinstance(cell, str) and not cell[0].isdigit())
+    found = (headers.key(headers.split_header(text, keys)[0]) for text in texts)
+    return len({keys[key] for key in found if key in keys})
+
+
+def find_table(sheet: Sheet, names: Mapping[str, Iterable[str]]) -> DataTable:
+    """The table under the row that has the most of these names."""
+    keys = {headers.key(word): name for name in names for word in headers.spellings(name)}
+    keys |= {headers.key(word): name for name, words in names.items() for word in words}
+    keys |= {headers.key(name): name for name in names}
+    scores = [_count_names(row, keys) for row in sheet.rows[:HEADER_ROWS]]
+    if not any(scores):
+        raise NoTable(f"{sheet.source} has no header row. Add one, with {', '.join(names)}.")
+    start = scores.index(max(scores))
+    header, rows = sheet.rows[start], sheet.rows[start + 1 :]
+    table = DataTable(sheet, rows[:1], header, None, keys)
+    label = rows[0].cells.get(table["name"].index, "-") if rows and "name" in table else "-"
+    is_unnamed = headers.key(label) in ("", "unit", "units", "unidade", "unidades")
+    if rows and is_unnamed and is_units_row(rows[0]):
+        return DataTable(sheet, rows[1:], header, rows[0], keys)
+    return DataTable(sheet, rows, header, None, keys)
+
+
+def from_one_sheet(
+    path: str | os.PathLike[str], sheet: str | None, read: Callable[[Sheet], T]
+) -> T:
+    """Read the named sheet, or else the only one that holds such a table."""
+    book = Book(path)
+    if sheet is not None:
+        return read(book.read(book.find(sheet)))
+    found: dict[str, T | InputError] = {}
+    failures = []
+    for name in [name for name in book.names if name not in book.hidden] or book.names:
+        cells = book.read(name)
+        try:
+            found[name] = read(cells)
+        except NoTable as error:
+            failures.append((len(cells.rows), error))
+        except InputError as error:
+            found[name] = error
+    if len(found) > 1:
+        raise InputError(
+            f"{path} has tables in several sheets: {', '.join(map(repr, found))}. "
+            f"Name one, as in sheet={next(iter(found))!r}."
+        )
+    if not found and not failures:
+        raise InputError(f"{path} has no sheet of cells. Add one that holds the table.")
+    result = next(iter(found.values())) if found else max(failures, key=lambda f: f[0])[1]
+    if isinstance(result, InputError):
+        raise InputError(str(result))
+    return result
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    columns: Mapping[str, Iterable[str]] | Iterable[str],
+    sheet: str | None = None,
+) -> DataTable:
+    """The table in an .xlsx or .csv file that has these columns, or some of them.
+
+    `columns` lists their names, or maps each name to other spellings of it. Notes of one cell
+    under the table are left out.
+    """
+    names = columns if isinstance(columns, Mapping) else dict.fromkeys(columns, ())
+
+    def read(cells: Sheet) -> DataTable:
+        table = find_table(cells, names)
+        if len(table.named) < min(2, len(names)):
+            found = ", ".join(repr(column.header) for column in table.columns[:20] if column.header)
+            raise NoTable(f"{table.source} has the columns {found}. Give it {', '.join(names)}.")
+        drop_footnotes(table.rows)
+        return table
+
+    return from_one_sheet(path, sheet, read)
+
+
+def drop_footnotes(rows: list[Row]) -> None:
+    """Remove the sentences that stand alone under a table."""
+    while rows and len(rows[-1].cells) == 1:
+        (cell,) = rows[-1].cells.values()
+        is_apart = len(rows) > 1 and rows[-1].number > rows[-2].number + 1
+        if is_numeric(cell) or not (is_apart or len(str(cell).split()) > 2 or ":" in str(cell)):
+            return
+        rows.pop()
