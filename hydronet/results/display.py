@@ -9,8 +9,8 @@ Anything that shows a result takes `**units` and builds `Units(**units)`:
     units.text("pressure", 4.2e6)              # "42.83 kgf/cm2"
     units.table(frame, {"peak": "pressure"})   # a converted copy, with units in its headers
 
-A kind is a key of KINDS, "pressure_difference", "fraction" (shown in %), or any SI unit, which is
-shown as it stands. `kind_of` finds the kind for the SI unit of a declared parameter.
+A kind is a key of KINDS, "pressure_difference", "absolute_pressure", "fraction" (shown in %), or
+any SI unit, which is shown as it stands. `kind_of` finds the kind for a declared SI unit.
 """
 
 import math
@@ -19,7 +19,8 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from hydronet.errors import InputError, suggest
-from hydronet.units import GAUGE, conversion
+from hydronet.spelling import split_datum
+from hydronet.units import ABSOLUTE, GAUGE, conversion, from_si
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,13 +37,25 @@ KINDS = {
     "volume": ("m^3", "m3", "gal", "m3"),
     "velocity": ("m/s", "m/s", "ft/s", "m/s"),
     "time": ("s", "s", "s", "s"),
+    "modulus": ("Pa", "GPa", "ksi", "Pa"),
     "force": ("N", "kN", "lbf", "N"),
     "mass_flow": ("kg/s", "kg/h", "lb/h", "kg/s"),
     "density": ("kg/m^3", "kg/m3", "lb/ft3", "kg/m3"),
     "viscosity": ("Pa*s", "cP", "cP", "Pa*s"),
     "temperature": ("K", "degC", "degF", "K"),
 }
-_DATUM = re.compile(r"\s*\([ag]\)$|(?:(?<=psi)|(?<=bar)|(?<=Pa))[ag]$")
+# The kinds of the results' columns, by the last word of their names.
+_COLUMNS = {kind: kind for kind in KINDS} | {
+    "limit": "pressure",
+    "margin": "pressure_difference",
+    "distance": "length",
+    "elevation": "head",
+    "level": "head",
+    "loss": "head",
+    "speed": "velocity",
+    "opening": "fraction",
+    "adjustment": "fraction",
+}
 
 
 class Units:
@@ -59,8 +72,7 @@ class Units:
     @property
     def absolute(self) -> bool:
         """Are pressures shown as absolute?"""
-        marked = _DATUM.search(self._units["pressure"])
-        return marked is not None and "a" in marked[0]
+        return split_datum(self._units["pressure"])[1] == "a"
 
     @property
     def datum(self) -> str:
@@ -69,21 +81,21 @@ class Units:
     def unit(self, kind: str) -> str:
         """The unit as it is typed."""
         if kind == "pressure_difference":
-            return _DATUM.sub("", self._units["pressure"])
+            return split_datum(self._units["pressure"])[0]
+        if kind == "absolute_pressure":
+            return self.unit("pressure_difference") + "(a)"
         return "%" if kind == "fraction" else self._units.get(kind, kind.replace("^", ""))
 
     def convert(self, kind: str, value: Any) -> Any:
         """A number, an array or a table, from SI."""
         if kind == "fraction":
             return value * 100
-        is_difference = kind == "pressure_difference"
+        is_difference = kind in ("pressure_difference", "absolute_pressure")
         if kind not in KINDS and not is_difference:
             return value
-        target = "Pa" if is_difference else KINDS[kind][0]
-        if self.unit(kind) == target.replace("^", ""):
-            return value
-        scale, offset = conversion(self.unit(kind), target)
-        return (value - offset) / scale
+        if is_difference:
+            return from_si(value, "Pa", self.unit("pressure_difference"))
+        return from_si(value, KINDS[kind][0], self.unit(kind))
 
     def header(self, name: str, kind: str) -> str:
         return f"{name} [{self.unit(kind)}]" if kind else name
@@ -94,16 +106,24 @@ class Units:
     def text(self, kind: str, value: float) -> str:
         return f"{number(self.convert(kind, value))} {self.unit(kind)}".rstrip()
 
-    def table(self, frame: "pd.DataFrame", kinds: Mapping[str, str]) -> "pd.DataFrame":
-        """A copy for reading: `max_pressure` becomes "Max pressure [bar]", converted."""
+    def table(
+        self, frame: "pd.DataFrame", kinds: Mapping[str, str] | None = None
+    ) -> "pd.DataFrame":
+        """A copy for reading: `max_pressure` becomes "Max pressure [bar]", converted.
+
+        A column of numbers that is not in `kinds` is known by the last word of its name.
+        """
         import pandas as pd
 
         columns = {}
         for name in frame.columns:
-            kind = kinds.get(name, "")
+            usual = _COLUMNS.get(str(name).rpartition("_")[2], "")
+            is_number = frame[name].dtype.kind in "fiu" or frame.empty
+            kind = (kinds or {}).get(name, usual if is_number else "")
             values = self.convert(kind, frame[name].astype(float)) if kind else frame[name]
             columns[self.header(title(name), kind)] = values
-        return pd.DataFrame(columns, index=frame.index)
+        names = [name and title(name) for name in frame.index.names]
+        return pd.DataFrame(columns, index=frame.index).rename_axis(names)
 
 
 def _checked(kind: str, unit: object) -> str:
@@ -122,6 +142,8 @@ def _checked(kind: str, unit: object) -> str:
 
 def kind_of(si_unit: str) -> str:
     """The kind that a value in this SI unit is shown as. A length in metres counts as a height."""
+    if si_unit in (ABSOLUTE, "Pa"):  # a stress, such as a yield stress, stays in pascals
+        return "absolute_pressure" if si_unit == ABSOLUTE else si_unit
     return next((kind for kind, row in KINDS.items() if row[0] == si_unit), si_unit)
 
 
@@ -138,6 +160,12 @@ def title(name: object) -> str:
     return words[:1].upper() + words[1:]
 
 
+def shortened(name: str, most: int) -> str:
+    """A name on one line that fits a label. It keeps its end, where like names differ."""
+    name = " ".join(str(name).split())
+    return name if len(name) <= most else f"{name[: most - 8]}…{name[-7:]}"
+
+
 def number(value: float, digits: int = 4) -> str:
     """So many significant digits, with every whole digit, and an exponent only at the extremes."""
     if not math.isfinite(value):
@@ -150,10 +178,20 @@ def number(value: float, digits: int = 4) -> str:
     return written.rstrip("0").rstrip(".") if "." in written else written
 
 
-def column_text(values: Iterable[Any], digits: int = 4) -> list[str]:
-    """The cells of one column as text. Numbers share their decimals, so that they line up."""
+def counted(count: int, one: str, several: str = "") -> str:
+    return f"{count} {one if count == 1 else several or one + 's'}"
+
+
+def split_header(header: str) -> tuple[str, str]:
+    """The name and the unit that `Units.header` joined."""
+    parts = re.fullmatch(r"(.+) \[([^\[\]]+)\]", header)
+    return (parts[1], parts[2]) if parts else (header, "")
+
+
+def column_text(values: Iterable[Any], digits: int = 4, aligned: bool = True) -> list[str]:
+    """The cells of one column as text. Aligned numbers share their decimals."""
     cells = list(values)
-    sizes = [abs(v) for v in cells if isinstance(v, float) and math.isfinite(v) and v]
+    sizes = [abs(v) for v in cells if isinstance(v, float) and 1e-9 < abs(v) < math.inf]
     largest = max(sizes, default=1.0)
     # A small value beside large ones keeps two digits, unless it is only rounding error.
     least = min((size for size in sizes if size > 1e-6 * largest), default=largest)
@@ -167,8 +205,20 @@ def column_text(values: Iterable[Any], digits: int = 4) -> list[str]:
             return "yes" if value else "no"
         if not isinstance(value, float):
             return "" if value is None else str(value)
-        if decimals > 8 or not abs(value) < 1e9:
+        if not aligned or decimals > 8 or not abs(value) < 1e9:
             return number(value, digits)
         return f"{value:z.{decimals}f}"
 
     return [written(value) for value in cells]
+
+
+def as_text(table: "pd.DataFrame") -> str:
+    """A table in columns, with each unit under its heading."""
+    columns = []
+    for header, values in table.reset_index(drop=table.index.name is None).items():
+        cells = [*split_header(str(header)), *column_text(values.tolist())]
+        width = max(map(len, cells))
+        is_number = values.dtype.kind in "fiu"
+        columns.append([cell.rjust(width) if is_number else cell.ljust(width) for cell in cells])
+    lines = ("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+    return "\n".join(line for line in lines if line)

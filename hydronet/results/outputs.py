@@ -26,6 +26,12 @@ class Outputs:
 
         return summarize(self, **units)
 
+    def plot_network(self: Any, path: Target | None = None, **units: str) -> "Figure":
+        """The network diagram, with the pipes that exceed their limit in red."""
+        from hydronet.results.plots import plot_network
+
+        return plot_network(self.network, path, self, **units)
+
     def to_excel(self: Any, path: Target, **units: str) -> Path:
         """Write every table to a workbook, with Excel's own charts."""
         from hydronet.io.report import write_workbook

@@ -15,6 +15,7 @@ import contextlib
 import functools
 import io
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -111,7 +112,11 @@ def drawing(
 def legend(axes: Axes, **options: Any) -> None:
     """A legend to the right of the axes, where it hides no curve."""
     placed: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.005, 1), "borderaxespad": 0}
-    axes.legend(**placed | options)
+    drawn = [*axes.lines, *axes.collections, *axes.patches]
+    # matplotlib would drop a name that begins with an underscore; its own are like "_child0".
+    named = [part for part in drawn if not re.match(r"_child\d|_nolegend|$", str(part.get_label()))]
+    labels = [re.sub("^_", "\u200b_", str(part.get_label())) for part in named]
+    axes.legend(named, labels, **placed | options)
 
 
 def png(figure: Figure) -> bytes:
@@ -137,13 +142,20 @@ def save_figure(figure: Figure, path: str | os.PathLike[str]) -> Path:
     return Path(path)
 
 
-def thinned(x: np.ndarray, y: np.ndarray, bins: int = 2000) -> tuple[np.ndarray, np.ndarray]:
-    """A long curve with only the lowest and highest point of each bin, so that no peak is lost."""
-    if len(y) <= 4 * bins:
-        return x, y
-    size = -(-len(y) // bins)
-    blocks = np.pad(y, (0, -len(y) % size), mode="edge").reshape(-1, size)
-    starts = np.arange(len(blocks)) * size
-    extremes = [starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1), [0, len(y) - 1]]
-    kept = np.unique(np.concatenate(extremes))
+def thinned_rows(values: np.ndarray, bins: int = 2000) -> np.ndarray:
+    """The rows of a long table that hold each column's extremes in each bin: no peak is lost."""
+    rows = len(values)
+    if rows <= 4 * bins:
+        return np.arange(rows)
+    size = -(-rows // bins)
+    padded = np.pad(values.reshape(rows, -1), ((0, -rows % size), (0, 0)), mode="edge")
+    blocks = padded.reshape(-1, size, padded.shape[1])
+    starts = np.arange(len(blocks))[:, None] * size
+    extremes = starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)
+    return np.union1d(np.concatenate(extremes), [0, rows - 1])
+
+
+def thinned(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A long curve with fewer points, and the same look."""
+    kept = thinned_rows(y)
     return x[kept], y[kept]

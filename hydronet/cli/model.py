@@ -1,0 +1,91 @@
+"""Load what `hydronet run` is given: a Python script, a workbook or an EPANET file."""
+
+import contextlib
+import sys
+import traceback
+import types
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import hydronet
+from hydronet.errors import HydronetError, InputError, SolverError, suggest
+
+MODULE = "hydronet_model"
+
+
+class Model(NamedTuple):
+    network: Any  # a Network, or a gas-liquid Line
+    settings: dict[str, Any]
+    units: dict[str, str]
+
+
+def load(path: Path) -> Model:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give a .py, .xlsx or .inp file.")
+    if not path.exists():
+        hint = suggest(path.name, (other.name for other in path.parent.glob("*")))
+        hint = hint if hint.startswith("Did") else "Check the path."
+        raise InputError(f"There is no file {path}. {hint}")
+    if path.suffix.lower() != ".py":
+        network = hydronet.read_network(path)
+        return Model(network, dict(network.settings), {})
+    names = _run_script(path)
+    network = names.get("network")
+    if not isinstance(network, hydronet.Network) and not is_line(network):
+        others = [name for name, value in names.items() if isinstance(value, hydronet.Network)]
+        found = f"has a {type(network).__name__} as" if "network" in names else "does not define"
+        remedy = f"network = {others[0] if others else 'hn.Network(...)'}"
+        raise InputError(f"{path} {found} `network`. Write `{remedy}` at its top level.")
+    settings = {**getattr(network, "settings", {}), **_mapping(names, "settings", path)}
+    return Model(network, settings, _mapping(names, "units", path))
+
+
+def is_line(network: object) -> bool:
+    """Is it a gas-liquid line? That package is loaded only by a script that uses it."""
+    return "hydronet.twophase" in sys.modules and isinstance(network, hydronet.twophase.Line)
+
+
+def _mapping(names: dict[str, Any], name: str, path: Path) -> dict[str, Any]:
+    value = names.get(name)
+    if value is None or isinstance(value, types.ModuleType):
+        return {}
+    if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
+        example = '{"duration": 60}' if name == "settings" else '{"pressure": "psi"}'
+        raise InputError(f"{path}: `{name}` is {value!r}. Make it a dict, such as {example}.")
+    return dict(value)
+
+
+def _run_script(path: Path) -> dict[str, Any]:
+    """Run it in its own folder, so that it finds the files and modules beside it."""
+    script = path.resolve()
+    # It stays importable, because numba looks up the module of a kernel that the script defines.
+    module = sys.modules[MODULE] = types.ModuleType(MODULE)
+    module.__file__ = str(script)
+    sys.path.append(str(script.parent))  # last, so that a script named pandas.py hides nothing
+    arguments, sys.argv = sys.argv, [str(script)]
+    try:
+        code = compile(script.read_bytes(), str(script), "exec")
+        with contextlib.chdir(script.parent):
+            exec(code, vars(module))
+    except (Exception, SystemExit) as error:
+        kind = SolverError if isinstance(error, SolverError) else InputError
+        raise kind(_explained(error, path, script)) from None
+    finally:
+        sys.argv = arguments
+    return vars(module)
+
+
+def _explained(error: BaseException, path: Path, script: Path) -> str:
+    """What went wrong, and on which line of the script."""
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(script)]
+    line, source = (frames[-1].lineno, frames[-1].line) if frames else (None, None)
+    what = f"{type(error).__name__}: {error}"
+    if isinstance(error, HydronetError):
+        what = str(error)
+    elif isinstance(error, SyntaxError) and error.filename == str(script):
+        line, source, what = error.lineno, error.text, f"{type(error).__name__}: {error.msg}"
+    elif isinstance(error, SystemExit):
+        what = f"the script exits ({error.code!r}). Let it run to its end."
+    where = f"{path}, line {line}" if line else str(path)
+    return f"{where}: {what}" + (f"\n    {source.strip()}" if source else "")

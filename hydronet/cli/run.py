@@ -1,0 +1,228 @@
+"""`hydronet run`: solve a model, print what it found, and write the report."""
+
+import contextlib
+import inspect
+import json
+import sys
+import textwrap
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+import hydronet
+from hydronet.cli import LIMIT_EXCEEDED, warn
+from hydronet.cli.model import Model, is_line, load
+from hydronet.cli.progress import tell, watching
+from hydronet.errors import HydronetError, HydronetWarning, InputError, SolverError, suggest
+from hydronet.results.display import SYSTEMS, Units
+
+_UNIT_OPTIONS = {
+    "pressure": "bar, psi, kgf/cm2, kPa, bara, ...",
+    "flow": "m3/h, L/s, gpm, bbl/d, ...",
+    "length": "m, km, ft, mi, ...",
+    "head": "m or ft; also for elevation.",
+    "volume": "m3, L, bbl, gal, ...",
+    "time": "s, min, h, ...",
+}
+
+
+def _unit_options(command: Callable[..., None]) -> Callable[..., None]:
+    for kind, examples in reversed(_UNIT_OPTIONS.items()):
+        command = click.option(f"--{kind}", metavar="UNIT", help=f"Unit of {kind}: {examples}")(
+            command
+        )
+    return command
+
+
+@click.command(
+    short_help="Solve a model, and write its report, workbook and plots.",
+    epilog="Exit status: 0 done, 1 a limit exceeded under --check, 2 bad input, 3 solver failure.",
+)
+@click.argument("model", type=click.Path(path_type=Path, readable=False))
+@click.option("--steady", is_flag=True, help="Solve only the steady state.")
+@click.option("--duration", metavar="T", help="Time to simulate: seconds, or such as '2 min'.")
+@click.option("--dx", metavar="X", help="Length of a reach: metres, or such as '30 ft'.")
+@click.option(
+    "--out",
+    metavar="DIR",
+    type=click.Path(path_type=Path, file_okay=False),
+    help="Folder to write to.  [default: MODEL's name with _results, in this folder]",
+)
+@click.option("--csv", is_flag=True, help="Also write every table as a CSV file.")
+@click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON, always in SI.")
+@click.option("--check", is_flag=True, help="Exit with 1 if a pipe exceeds its max_pressure.")
+@click.option("--strict", is_flag=True, help="As --check, and also if a relief check fails.")
+@click.option(
+    "--units",
+    "system",
+    type=click.Choice(SYSTEMS, case_sensitive=False),
+    help="Units to show, in place of the model's.  [default: metric]",
+)
+@_unit_options
+def run(
+    model: Path,
+    steady: bool,
+    duration: str | None,
+    dx: str | None,
+    out: Path | None,
+    csv: bool,
+    as_json: bool,
+    check: bool,
+    strict: bool,
+    system: str | None,
+    **chosen: str | None,
+) -> None:
+    """Solve MODEL, print a summary, and write its report, workbook and plots.
+
+    MODEL is a workbook, an EPANET .inp file, or a Python script that defines `network`, and
+    optionally `settings` for the solver and `units` for the outputs. It is a transient if the
+    model or --duration gives a duration, and otherwise a steady state.
+    """
+    if steady and (duration or dx):
+        raise click.UsageError("--duration and --dx are for a transient. Leave out --steady.")
+    folder = out or Path(f"{model.stem}_results")
+    units = {kind: unit for kind, unit in (chosen | {"system": system}).items() if unit is not None}
+    try:
+        with contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout):
+            Units(**units)  # a slip in an option is reported before any wait
+            _check_folder(folder, model)
+            with watching() as progress:
+                loaded = load(model)
+                job = Job(loaded, units if system else loaded.units | units, csv)
+                result = job.solve(_settings(loaded, steady, duration, dx), progress, folder)
+                job.save(result, folder)
+    except HydronetError as error:
+        if as_json:
+            place = {name: getattr(error, name, None) for name in ("time", "place")}
+            click.echo(json.dumps({"error": str(error), "complete": False} | place, indent=2))
+        raise
+    click.echo(job.as_json() if as_json else job.as_text())
+    if (check or strict) and job.fails(strict):
+        sys.exit(LIMIT_EXCEEDED)
+
+
+def _check_folder(folder: Path, model: Path) -> None:
+    from hydronet.io.report import WORKBOOK
+
+    if (folder / WORKBOOK).exists() and model.exists() and (folder / WORKBOOK).samefile(model):
+        raise InputError(f"The results would replace the model, {model}. Give another --out.")
+    nearest = next(place for place in (folder, *folder.absolute().parents) if place.exists())
+    if not nearest.is_dir():
+        raise InputError(f"Cannot write to {folder}: {nearest} is a file. Give another --out.")
+
+
+def _settings(model: Model, steady: bool, duration: str | None, dx: str | None) -> dict[str, Any]:
+    """The model's settings under the command line's. With no duration, those of a steady state."""
+    from hydronet.units import to_si
+
+    line = is_line(model.network)
+    driver = model.network.simulate if line else hydronet.solve_transient
+    known = [name for name in inspect.signature(driver).parameters if not name.startswith("net")]
+    settings = {name: value for name, value in model.settings.items() if name != "progress"}
+    for name in settings:
+        if name not in known:
+            raise InputError(
+                f"The model's settings have no use for {name!r}. {suggest(name, known)}"
+            )
+    if duration is not None:
+        settings["duration"] = to_si(duration, "s", "--duration")
+    if dx is not None:
+        settings["dx"] = to_si(dx, "m", "--dx")
+        settings.pop("dt", None)
+    if not steady and settings.get("duration") is not None:
+        return settings
+    if dx is not None:
+        raise InputError("--dx is for a transient, and the model has no duration. Give --duration.")
+    if not steady:
+        tell("The model has no duration, so this is its steady state. --duration runs a transient.")
+    return {
+        name: settings[name] for name in ("solver", "tolerance") if name in settings and not line
+    }
+
+
+class Job:
+    """One run, from solving to its files. A gas-liquid line writes its own."""
+
+    def __init__(self, model: Model, units: dict[str, str], csv: bool) -> None:
+        self.network, self.csv = model.network, csv
+        self.is_line, self.units = is_line(model.network), Units(**units)
+        self.report: Any = None
+        self.summary: Any = None
+        self.files: list[Path] = []
+        if self.is_line and units:
+            warn("A gas-liquid line has its own units, so those that were chosen do not apply.")
+
+    def solve(
+        self, settings: dict[str, Any], progress: Callable[[float], None], folder: Path
+    ) -> Any:
+        network = self.network
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", HydronetWarning)  # the summary lists them
+                if "duration" not in settings:
+                    return (
+                        network.steady()
+                        if self.is_line
+                        else hydronet.solve_steady(network, **settings)
+                    )
+                if self.is_line:
+                    return network.simulate(**settings, progress=progress)
+                return hydronet.solve_transient(network, **settings, progress=progress)
+        except SolverError as error:
+            if error.results is not None:
+                self._save_partial(error.results, folder / "partial")
+            raise
+
+    def _save_partial(self, result: Any, folder: Path) -> None:
+        """Apart from the files of an earlier, whole run. Failing here must not hide the cause."""
+        try:
+            self.save(result, folder)
+        except HydronetError as error:
+            warn(f"The results so far could not be written. {error}")
+        else:
+            tell(f"The results up to the failure are in {folder}.")
+
+    def save(self, result: Any, folder: Path) -> None:
+        if self.is_line:
+            self.summary, self.files = result.summary(), list(result.save(folder))
+            return
+        from hydronet.io.report import save
+        from hydronet.io.report.contents import Report
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", HydronetWarning)  # the report lists them
+            self.report = Report(result, self.units)
+            self.summary = self.report.summary
+            if len(self.network.equipment) > 1000:
+                tell("Writing the results.")
+            self.files = save(self.report, folder, self.csv)
+
+    def as_text(self) -> str:
+        text = str(self.summary)
+        if self.report is not None:
+            verdict = textwrap.fill(self.summary.verdict, 100)
+            color = {True: "green", False: "red", None: "yellow"}[self.summary.passes]
+            text = text.replace(verdict, click.style(verdict, fg=color, bold=True), 1)
+            if checks := self.report.relief.verdict:
+                color = "green" if self.report.relief.failed.empty else "red"
+                text += "\n\n" + click.style(textwrap.fill(checks, 100), fg=color)
+        return "\n".join([text, "", "Written", *(f"  {path}" for path in self.files)])
+
+    def as_json(self) -> str:
+        from hydronet.results.summary import plain, records
+
+        findings = self.summary.to_dict()
+        if self.report is not None:
+            findings["checks"] = records(self.report.relief.checks)
+        findings["files"] = [str(path) for path in self.files]
+        return json.dumps(plain(findings), indent=2, allow_nan=False)
+
+    def fails(self, strict: bool) -> bool:
+        passes = getattr(self.summary, "passes", None)
+        if passes is None:
+            warn("No pipe has a max_pressure, so --check had no limit to check.")
+        failed_checks = self.report is not None and len(self.report.relief.failed) > 0
+        return passes is False or (strict and failed_checks)

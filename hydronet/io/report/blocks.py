@@ -1,0 +1,39 @@
+"""The pieces that a chapter is made of. The page and the workbook each know how to set them."""
+
+from typing import Literal, NamedTuple, TypeAlias
+
+import pandas as pd
+
+
+class Heading(NamedTuple):
+    text: str
+
+
+class Text(NamedTuple):
+    text: str
+    tone: Literal["", "note", "pass", "fail", "warning"] = ""
+
+
+class Facts(NamedTuple):
+    """Short statements, each after its label."""
+
+    facts: dict[str, str]
+
+
+class Points(NamedTuple):
+    """A bulleted list."""
+
+    points: list[str]
+
+
+class Table(NamedTuple):
+    frame: pd.DataFrame
+    aligned: bool = True  # does each column hold one quantity, to be shown with like decimals?
+
+
+class Image(NamedTuple):
+    png: bytes
+    description: str
+
+
+Block: TypeAlias = Heading | Text | Facts | Points | Table | Image

@@ -1,0 +1,147 @@
+"""What a report holds, whichever way it is written."""
+
+import datetime
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from hydronet.io.report.relief import Relief
+from hydronet.results import listings
+from hydronet.results.display import Units
+from hydronet.results.histories import History, choose_panels, histories
+from hydronet.results.listings import Result, is_transient
+from hydronet.results.summary import Summary
+from hydronet.version import __version__
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_ENVELOPES = 6
+MOST_CELLS = 600_000  # about five seconds of writing, and what Excel opens without a wait
+
+
+class Report:
+    """Each part is worked out once, when it is first asked for."""
+
+    def __init__(self, result: Result, units: Units, design: Any = None) -> None:
+        self.result, self.units, self.network = result, units, result.network
+        self.surge = result if is_transient(result) else None
+        self.steady = listings.steady_state(result)
+        self.summary = Summary(result, units)
+        self.relief = Relief(result, units, design)
+        self.route = list(self.network.main_route()) if self.network.pipes else []
+        now = datetime.datetime.now().astimezone()
+        self.imprint = f"hydronet {__version__}, {now:%Y-%m-%d %H:%M %z}"
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys([*self.result.warnings, *self.relief.warnings]))
+
+    @property
+    def assumptions(self) -> list[str]:
+        """The method's, then the notes that came with the model."""
+        notes = self.network.notes or ()
+        own = getattr(self.result, "assumptions", ())
+        datum = f"Pressures are {self.units.datum}, unless their unit is marked otherwise."
+        signs = "Flow is positive from upstream to downstream, and into the network at one node."
+        return [*own, *([notes] if isinstance(notes, str) else notes), datum, signs]
+
+    @cached_property
+    def branches(self) -> list[str]:
+        """Pipes off the main route that get an envelope: by least margin, then by highest peak."""
+        by_peak = listings.pipe_peaks(self.result)["max_pressure"].sort_values(ascending=False)
+        ranked = dict.fromkeys([*listings.limits(self.result).index, *by_peak.index])
+        on_route = set(self.route)
+        return [name for name in ranked if name not in on_route][:MOST_ENVELOPES]
+
+    @cached_property
+    def panels(self) -> list[History]:
+        return choose_panels(self.surge) if self.surge else []
+
+    @cached_property
+    def diagram(self) -> bytes:
+        from hydronet.results.plots.diagram import Diagram
+
+        diagram = Diagram(self.network, self.result, self.units)
+        return _drawn(diagram.height, diagram.draw)
+
+    @cached_property
+    def images(self) -> dict[str, bytes]:
+        """Every plot as PNG, by the name of its file."""
+        from hydronet.results.plots import ROUTE_HEIGHT, along, traces
+
+        images, surge = {"network": self.diagram}, self.surge
+
+        def add(name: str, height: float, draw: Callable[..., None], *subject: Any) -> None:
+            images[name] = _drawn(height, lambda figure: draw(figure, *subject, self.units))
+
+        if self.route:
+            add("profile", ROUTE_HEIGHT - 0.8, along.draw_profile, self.steady, self.route)
+        if surge and self.route:
+            add("envelope", ROUTE_HEIGHT, along.draw_envelope, surge, self.route)
+        if surge and self.branches:
+            height = along.envelopes_height(len(self.branches))
+            add("branches", height, along.draw_envelopes, surge, self.branches)
+        if surge:
+            add("traces", traces.traces_height(self.panels), traces.draw_traces, surge, self.panels)
+        return images
+
+    @cached_property
+    def findings(self) -> dict[str, pd.DataFrame]:
+        """The tables with a row for each item or event, in the chosen units."""
+        tables = {"Limits": listings.limits(self.result)}
+        if surge := self.surge:
+            tables |= {
+                "Pipe peaks": listings.pipe_peaks(surge),
+                "Node peaks": surge.node_peaks.rename_axis("node"),
+                "Events": surge.events,
+                "Relieved": listings.relieved(surge),
+                "Cavities": surge.cavities,
+                "Forces": surge.forces().rename_axis("pipe"),
+                "Grid": surge.grid.rename_axis("pipe"),
+            }
+        tables |= {
+            "Steady pipes": listings.steady_pipes(self.steady),
+            "Steady equipment": listings.steady_equipment(self.steady),
+            "Steady nodes": listings.steady_nodes(self.steady),
+        }
+        kept = {name: table for name, table in tables.items() if len(table) or name == "Events"}
+        return {name: self.units.table(table) for name, table in kept.items()}
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table of results, in full and in the chosen units."""
+        along = {}
+        if self.route:
+            along["Profile"] = self.steady.profile(*self.route).reset_index()
+        if self.surge and self.route:
+            along["Envelope"] = self.surge.envelope(*self.route).reset_index()
+        if self.surge and len(self.network.pipes) > 1:
+            along["Pipe envelopes"] = listings.all_envelopes(self.surge)
+        tables = self.findings | {name: self.units.table(table) for name, table in along.items()}
+        for history in histories(self.surge) if self.surge else ():
+            tables[history.name] = history.table(self.units)
+        return tables
+
+    def bulky_tables(self) -> list[str]:
+        """The histories and envelopes to keep out of a workbook that is to stay quick."""
+        names = [
+            name for name in self.tables if name not in (*self.findings, "Profile", "Envelope")
+        ]
+        names.sort(key=lambda name: self.tables[name].size)
+        total, bulky = 0, []
+        for name in names:
+            total += self.tables[name].size
+            if total > MOST_CELLS:
+                bulky.append(name)
+        return bulky
+
+
+def _drawn(height: float, draw: "Callable[[Figure], None]") -> bytes:
+    from hydronet.results.style import drawing, png
+
+    with drawing(height=height, shown=False) as figure:
+        draw(figure)
+    return png(figure)
