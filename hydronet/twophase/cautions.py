@@ -1,0 +1,171 @@
+"""What an engineer should know about a gas-liquid result before signing it."""
+
+import math
+import warnings
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hydronet.errors import HydronetWarning
+from hydronet.twophase import closures
+from hydronet.twophase.equilibrium import Balance, Equilibrium
+from hydronet.twophase.geometry import BRIDGED
+from hydronet.units import ATMOSPHERE
+
+if TYPE_CHECKING:
+    from hydronet.twophase.line import Line
+    from hydronet.twophase.results import Transient
+    from hydronet.twophase.steady import Profile
+
+STEEP = 15.0  # degrees
+
+
+def announce(found: list[str]) -> None:
+    """Raise each as a warning at the user's call to the Line."""
+    for caution in found:
+        warnings.warn(caution, HydronetWarning, stacklevel=3)
+
+
+def ill_posed(point: Equilibrium, where: str = "here") -> list[str]:
+    if point.well_posed or point.single_phase:
+        return []
+    slip = abs(point.gas_velocity - point.liquid_velocity)
+    limit = math.sqrt(max(point.margin + slip**2, 0))
+    return [
+        f"The two-fluid equations are ill-posed {where}: the phases slip by {slip:.3g} m/s, above "
+        f"the Kelvin-Helmholtz limit of {limit:.3g} m/s, so ever shorter waves grow ever faster. "
+        "That is usual in slug and annular flow, but a smooth interface will not last and a "
+        "transient depends on dx. Compare two grids."
+    ]
+
+
+def several_roots(point: Equilibrium, where: str = "here") -> list[str]:
+    if len(point.holdups) < 2:
+        return []
+    listed = ", ".join(f"{holdup:.3g}" for holdup in point.holdups)
+    return [
+        f"The flow has {len(point.holdups)} equilibrium holdups {where}: {listed}. "
+        "The lowest is used, but a line that has filled with liquid may stay at the highest."
+    ]
+
+
+def pipe_cautions(line: "Line", flow: closures.Flow) -> list[str]:
+    """What the pipe declares that the model cannot honour."""
+    pipe, found = line.pipe, []
+    unused = [n for n in ("friction_factor", "hazen_williams", "minor_loss") if getattr(pipe, n)]
+    if unused:
+        found.append(
+            f"{pipe.label} has {' and '.join(unused)}, which gas-liquid flow does not use. "
+            "Its friction comes from the line's `friction`."
+        )
+    if line.friction in ("spedding_hand", "hamersma_hart") and pipe.roughness:
+        reynolds = max(flow.gas_reynolds, flow.liquid_reynolds)
+        rough = closures.rough_wall(reynolds, pipe.roughness / pipe.bore)
+        extra = rough / closures.rough_wall(reynolds, 0.0) - 1
+        if extra > 0.1:
+            found.append(
+                f"friction={line.friction!r} is for smooth walls, and the roughness of "
+                f"{pipe.label} would add about {extra:.0%} to the wall's friction. "
+                "Use friction='churchill' to include it."
+            )
+    steepest = math.degrees(math.asin(np.abs(line.slopes(line.bends)).max()))
+    if line.pattern == "stratified" and steepest > STEEP:
+        found.append(
+            f"{pipe.label} slopes by up to {steepest:.0f}°, and stratified flow holds only to about "
+            f"{STEEP:.0f}°. Expect large errors in the steep parts."
+        )
+    return found
+
+
+def limits(line: "Line", lowest: float, highest: float) -> list[str]:
+    """Boiling and overpressure, given the extremes of gauge pressure."""
+    found = []
+    if lowest < line.liquid.cavitation_pressure:
+        found.append(
+            f"The pressure falls to {(lowest + ATMOSPHERE) / 1e3:.4g} kPa absolute, below "
+            "the liquid's vapor_pressure. It would boil, and the model has no mass transfer."
+        )
+    limit = line.pipe.max_pressure
+    if limit is not None and highest > limit:
+        found.append(
+            f"The pressure reaches {highest / 1e3:.5g} kPa, above the max_pressure of "
+            f"{line.pipe.label}, {limit / 1e3:.5g} kPa."
+        )
+    return found
+
+
+def _spread(size: int) -> np.ndarray:
+    return np.linspace(0, size - 1, min(size, 20)).astype(int)
+
+
+def _samples(result: "Transient", *names: str) -> list[np.ndarray]:
+    """Each field at up to 20 times and 20 places, and where it is highest and lowest."""
+    fields, held = result.recording.fields, result.line.ends().gas_temperature
+    shape = len(fields.times), len(result.distance)
+    rows, cells = (_spread(size) for size in shape)
+    tables = [fields.cells(n) if n in fields.names else np.broadcast_to(held, shape) for n in names]
+    extremes = [find(table) for table in tables for find in (np.argmin, np.argmax)]
+    chosen = np.append(np.add.outer(rows * shape[1], cells), extremes)
+    return [table[np.unravel_index(chosen, shape)] for table in tables]
+
+
+def became_ill_posed(result: "Transient") -> list[str]:
+    """For a run that was well-posed at first, or that did not start from equilibrium."""
+    line, fields = result.line, result.recording.fields
+    slopes = line.slopes(fields.faces)
+    rows, cells = _spread(len(fields.times)), _spread(len(slopes))
+    for row in rows:
+        table = result.profile(fields.times[row]).iloc[cells]
+        temperature = table.get("gas_temperature", line.ends().gas_temperature)
+        densities = np.asarray(line.gas_density(table["pressure"] + ATMOSPHERE, temperature))
+        for here, density, slope in zip(table.itertuples(), densities, slopes[cells], strict=True):
+            if not 1e-3 < here.holdup < 1 - BRIDGED:
+                continue
+            rates = here.holdup * here.liquid_velocity, (1 - here.holdup) * here.gas_velocity
+            point = Equilibrium(
+                Balance(line.properties, line.closure, *rates, density, slope), here.holdup
+            )
+            if not point.well_posed:
+                return ill_posed(point, f"at {here.Index:.4g} m and {fields.times[row]:.4g} s")
+    return []
+
+
+def grid_cautions(result: "Transient", steady: "Profile | None") -> list[str]:
+    """What the length of the cells means for slugs."""
+    diameters = result.dx / result.line.pipe.bore
+    slugged = bool(result.recording.passages["front"].any())
+    unstable = steady is not None and steady.unstable_share and result.line.pattern == "stratified"
+    if diameters > 1 and (slugged or unstable):
+        return [
+            f"{'Liquid fills the bore' if slugged else 'Waves should grow'} in this line, but cells "
+            f"of {diameters:.3g} diameters damp waves and cannot resolve slugs that grow from "
+            "them. For those, make dx half a diameter or less."
+        ]
+    if slugged:
+        return [
+            "Slugs formed. Their frequency and length, and the pressure drop, depend on dx, and "
+            "this model's slugs are shorter than measured ones. Compare two grids."
+        ]
+    if unstable:
+        return [
+            "Waves should grow on this flow, but no slug formed. Before trusting that, "
+            "simulate for longer and with a shorter dx."
+        ]
+    return []
+
+
+def reached(result: "Transient") -> list[str]:
+    """Phase changes, broken limits and sonic gas during a transient."""
+    line, record = result.line, result.recording
+    pressure, temperature, velocity = _samples(
+        result, "pressure", "gas_temperature", "gas_velocity"
+    )
+    extremes = record.min_pressure.min(), record.max_pressure.max()
+    found = line.gas.cautions(pressure + ATMOSPHERE, temperature) + limits(line, *extremes)
+    sound = np.sqrt((pressure + ATMOSPHERE) / line.gas_density(pressure + ATMOSPHERE, temperature))
+    if np.any(np.abs(velocity) > sound):
+        found.append(
+            f"The gas reaches {np.abs(velocity).max():.3g} m/s, about the speed of sound. "
+            "The scheme is for subsonic flow, and does not choke the outlet."
+        )
+    return found

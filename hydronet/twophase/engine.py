@@ -1,0 +1,168 @@
+"""The compiled time loop: boundaries, control of the step, and recording."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hydronet.compiled import compiled_with, inner
+from hydronet.fluid.peng_robinson import Constants
+from hydronet.twophase.closures import Properties
+from hydronet.twophase.energy import exchange_heat, rub, transport
+from hydronet.twophase.heat import Thermal
+from hydronet.twophase.momentum import fastest_signal, predict, shape_interface
+from hydronet.twophase.pressure import SOLVED, solve_pressure
+from hydronet.twophase.state import Settings
+
+GROWTH = 1.2  # of the step, from one to the next
+
+
+class Legs(NamedTuple):
+    """The boundary values, which are straight lines between the times."""
+
+    times: np.ndarray
+    starts: np.ndarray  # a row of BOUNDARY_FIELDS for each leg
+    finishes: np.ndarray
+
+
+class Record(NamedTuple):
+    """Chosen entries of the state at chosen times: values[time, field, entry]."""
+
+    times: np.ndarray
+    entries: np.ndarray
+    values: np.ndarray
+    filled: np.ndarray  # one number: how many of the times are done
+
+
+@inner
+def set_boundaries(ends: np.ndarray, legs: Legs, leg: int, time: float, dt: float) -> None:
+    """The inlet at the middle of the step, which integrates it exactly; the outlet at its end."""
+    span = legs.times[leg + 1] - legs.times[leg]
+    for k in range(len(ends)):
+        share = (time + (dt if k == len(ends) - 1 else 0.5 * dt) - legs.times[leg]) / span
+        ends[k] = legs.starts[leg, k] + share * (legs.finishes[leg, k] - legs.starts[leg, k])
+
+
+@inner
+def close_ends(cells: np.ndarray, run: Settings) -> None:
+    """The velocities at the inlet, and the outlet's image of the last cell."""
+    inlet, inside, outlet = cells[0], cells[len(cells) - 2], cells[len(cells) - 1]
+    if run.inlet_holdup > 0:
+        inlet.liquid_velocity = inlet.liquid_flux / run.inlet_holdup
+        inlet.gas_velocity = inlet.gas_flux / (inlet.gas_density * (1 - run.inlet_holdup))
+    else:  # the flow arrives developed
+        inlet.liquid_velocity, inlet.gas_velocity = cells[1].liquid_velocity, cells[1].gas_velocity
+    outlet.holdup, outlet.gas_mass = inside.holdup, inside.gas_mass
+    outlet.gas_density = inside.gas_density
+
+
+@inner
+def sample(record: Record, old: np.ndarray, new: np.ndarray, time: float, dt: float) -> None:
+    """Interpolate within the step, so that what is recorded never changes the solution."""
+    row = record.filled[0]
+    while row < len(record.times) and record.times[row] <= time:
+        share = (time - record.times[row]) / dt
+        for k in range(len(record.entries)):
+            i = record.entries[k]
+            for field in range(record.values.shape[1]):
+                value = new[i, field]
+                record.values[row, field, k] = value + share * (old[i, field] - value)
+        row += 1
+    record.filled[0] = row
+
+
+@inner
+def watch(
+    old: np.ndarray,
+    new: np.ndarray,
+    work: np.ndarray,
+    passages: np.ndarray,
+    clock: Any,
+    run: Settings,
+    dt: float,
+) -> None:
+    """What sees every step: the totals passed, the extremes of pressure, and slugs."""
+    for i in range(len(new)):
+        cell, out = new[i], work[i]
+        cell.liquid_passed = old[i].liquid_passed + dt * cell.liquid_flux
+        cell.gas_passed = old[i].gas_passed + dt * cell.gas_flux
+        out.max_pressure = max(out.max_pressure, cell.pressure)
+        out.min_pressure = min(out.min_pressure, cell.pressure)
+        threshold = run.slug_tail if out.in_slug else run.slug_front
+        if (cell.holdup > threshold) != (out.in_slug > 0):
+            out.in_slug = 1 - out.in_slug
+            passage = passages[clock.passages]
+            late = (cell.holdup - threshold) / (cell.holdup - old[i].holdup)
+            passage.time, passage.cell, passage.front = clock.time - late * dt, i, out.in_slug > 0
+            clock.passages += 1
+
+
+@inner
+def copy(source: np.ndarray, target: np.ndarray) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@compiled_with(nogil=True)
+def advance(
+    states: np.ndarray,
+    table: np.ndarray,
+    work: np.ndarray,
+    boundary: np.ndarray,
+    boundary_row: np.ndarray,
+    clocks: np.ndarray,
+    legs: Legs,
+    fields: Record,
+    probes: Record,
+    passages: np.ndarray,
+    line: Properties,
+    gas: Constants,
+    thermal: Thermal | None,
+    closure: int,
+    run: Settings,
+    attempts: int,
+) -> bool:
+    """Try so many steps, or until the end or a full list of passages. False if one cannot be made.
+
+    `states` holds the old state and the new, which are equal between steps. `table` and
+    `boundary_row` are the memory of `states` and `boundary`, seen as plain numbers.
+    """
+    old, new, ends, clock = states[0], states[1], boundary[0], clocks[0]
+    for _ in range(attempts):
+        if clock.leg == len(legs.starts) or clock.passages + len(old) > len(passages):
+            break
+        left = legs.times[clock.leg + 1] - clock.time
+        dt = min(clock.dt, run.max_step, run.courant * run.dx / fastest_signal(old, line, run.dx))
+        clock.dt = dt
+        if left < 2 * dt:  # share out the rest, since a sliver of a step would jolt the pressure
+            dt = left if left <= dt else 0.5 * left
+        set_boundaries(boundary_row, legs, clock.leg, clock.time, dt)
+        new[0].liquid_flux, new[0].gas_flux = ends.liquid_flux, ends.gas_flux
+        new[len(new) - 1].pressure = ends.outlet_pressure
+
+        shape_interface(old, work, line, run.dx)
+        predict(old, work, line, closure, run, dt)
+        clock.trouble = solve_pressure(old, new, work, gas, dt / run.dx)
+        if clock.trouble != SOLVED:
+            copy(old, new)
+            clock.retries += 1
+            clock.dt = 0.5 * dt
+            if clock.dt < run.min_step:
+                return False
+            continue
+        close_ends(new, run)
+        if thermal is not None:
+            transport(old, new, work, ends, dt / run.dx)
+            rub(new, work)
+            exchange_heat(new, work, line, gas, thermal, dt)
+
+        clock.time += dt
+        if dt == left:
+            clock.leg += 1
+            clock.time = legs.times[clock.leg]
+        clock.steps += 1
+        clock.dt *= GROWTH
+        watch(old, new, work, passages, clock, run, dt)
+        sample(fields, table[0], table[1], clock.time, dt)
+        sample(probes, table[0], table[1], clock.time, dt)
+        copy(new, old)
+    return True

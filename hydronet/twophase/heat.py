@@ -1,0 +1,80 @@
+"""Heat through the wall and across the interface, and the heat of friction."""
+
+import math
+from typing import NamedTuple
+
+from hydronet.compiled import inner
+from hydronet.twophase.closures import LAMINAR, Factors, Flow, blend
+
+
+class Thermal(NamedTuple):
+    """What the energy equations need that does not change along the line."""
+
+    liquid_heat_capacity: float
+    liquid_conductivity: float
+    gas_conductivity: float
+    ambient: float
+    resistance: float  # from the bore to ambient, m²K/W of bore; infinite when insulated
+    inner_film: float  # 1 if the film inside adds to that resistance, 0 if it is in it already
+
+
+@inner
+def nusselt(reynolds: float, prandtl: float) -> float:
+    """3.66 when laminar; then Gnielinski (1976) with Petukhov's friction factor."""
+    if reynolds <= LAMINAR:
+        return 3.66
+    root = 1 / (math.sqrt(8.0) * (0.79 * math.log(reynolds) - 1.64))  # √(F/8)
+    turbulent = root**2 * (reynolds - 1000) * prandtl / (1 + 12.7 * root * (prandtl ** (2 / 3) - 1))
+    return blend(3.66, turbulent, reynolds)
+
+
+@inner
+def conductances(thermal: Thermal, flow: Flow, gas_heat_capacity: float) -> Factors:
+    """W/K per volume of pipe: from ambient to the liquid, to the gas, and between the two."""
+    area = 0.25 * math.pi * flow.diameter**2
+    prandtl = flow.liquid_viscosity * thermal.liquid_heat_capacity / thermal.liquid_conductivity
+    liquid = thermal.liquid_conductivity / flow.liquid_diameter
+    liquid *= nusselt(flow.liquid_reynolds, prandtl)
+    prandtl = flow.gas_viscosity * gas_heat_capacity / thermal.gas_conductivity
+    conduction = thermal.gas_conductivity / flow.gas_diameter
+    gas = conduction * nusselt(flow.gas_reynolds, prandtl)
+    return (
+        flow.liquid_perimeter / area / (thermal.inner_film / liquid + thermal.resistance),
+        flow.gas_perimeter / area / (thermal.inner_film / gas + thermal.resistance),
+        flow.interface_width / area * conduction * nusselt(flow.interface_reynolds, prandtl),
+    )
+
+
+@inner
+def dissipation(drags: Factors, liquid_velocity: float, gas_velocity: float) -> tuple[float, float]:
+    """The heat of friction in the liquid and in the gas, W/m³. The interface's goes to the gas."""
+    slip = gas_velocity - liquid_velocity
+    return drags[0] * liquid_velocity**2, drags[1] * gas_velocity**2 + drags[2] * slip**2
+
+
+@inner
+def mixture(
+    thermal: Thermal,
+    flow: Flow,
+    exchange: Factors,
+    gas_heat_capacity: float,
+    liquid_temperature: float,
+    gas_temperature: float,
+) -> tuple[float, float, float]:
+    """The mixing-cup temperature, the mean heat flux into the bore, and the two-phase coefficient.
+
+    The coefficient is that flux over (ambient - mixture). Where the phases differ more than that,
+    the ratio means nothing, and the mean of their own coefficients takes its place.
+    """
+    liquid = flow.liquid_reynolds / flow.liquid_diameter * flow.liquid_viscosity  # ρ|U|, never 0
+    liquid *= flow.holdup * thermal.liquid_heat_capacity
+    gas = flow.gas_reynolds / flow.gas_diameter * flow.gas_viscosity
+    gas *= (1 - flow.holdup) * gas_heat_capacity
+    temperature = (liquid * liquid_temperature + gas * gas_temperature) / (liquid + gas)
+    depth = flow.diameter / 4  # volume over wall area
+    flux = depth * exchange[0] * (thermal.ambient - liquid_temperature)
+    flux += depth * exchange[1] * (thermal.ambient - gas_temperature)
+    difference = thermal.ambient - temperature
+    if abs(difference) <= abs(gas_temperature - liquid_temperature) + 1e-6:
+        return temperature, flux, depth * (exchange[0] + exchange[1])
+    return temperature, flux, flux / difference

@@ -1,0 +1,89 @@
+"""The mass of each phase, and the pressure at which the two just fill the pipe."""
+
+import numpy as np
+
+from hydronet.compiled import inner
+from hydronet.fluid.peng_robinson import Constants, density_near
+
+TOLERANCE = 1e-8  # on a cell's volume. What is left is made good in the next step.
+ITERATIONS = 20
+SOLVED = -1
+
+
+@inner
+def move(old: np.ndarray, new: np.ndarray, work: np.ndarray) -> None:
+    """Velocities and donor-cell fluxes at the trial pressures. Only gas enters by the outlet."""
+    last = len(old) - 1
+    for j in range(1, last + 1):
+        face, out = new[j], work[j]
+        rise = face.pressure - new[j - 1].pressure
+        face.liquid_velocity = out.liquid_drift - out.liquid_response * rise
+        face.gas_velocity = out.gas_drift - out.gas_response * rise
+        holdup = old[j - 1].holdup if face.liquid_velocity >= 0 else old[j].holdup
+        gas_mass = old[j - 1].gas_mass if face.gas_velocity >= 0 else old[j].gas_mass
+        if j == last and face.liquid_velocity < 0:
+            holdup = 0.0
+            if face.gas_velocity < 0:
+                gas_mass = old[j].gas_density
+        face.liquid_flux, out.liquid_passage = (
+            holdup * face.liquid_velocity,
+            holdup * out.liquid_response,
+        )
+        face.gas_flux, out.gas_passage = gas_mass * face.gas_velocity, gas_mass * out.gas_response
+
+
+@inner
+def fill(
+    old: np.ndarray, new: np.ndarray, work: np.ndarray, gas: Constants, ratio: float
+) -> tuple[float, int]:
+    """Masses from the fluxes, and Newton's tridiagonal system for the overfill, eliminated.
+
+    `ratio` is dt/dx. Returns the worst overfill and its cell.
+    """
+    worst, where, upper, right = 0.0, 0, 0.0, 0.0
+    for i in range(len(old) - 1):
+        before, cell, out = old[i], new[i], work[i]
+        cell.holdup = before.holdup - ratio * (new[i + 1].liquid_flux - cell.liquid_flux)
+        cell.gas_mass = before.gas_mass - ratio * (new[i + 1].gas_flux - cell.gas_flux)
+        heating = before.compression * (cell.pressure - before.pressure)
+        out.gas_temperature = before.gas_temperature + heating
+        cell.gas_density, by_pressure, by_temperature = density_near(
+            gas, cell.pressure, out.gas_temperature, cell.gas_density
+        )
+        volume = 1 / cell.gas_density
+        overfill = cell.holdup + cell.gas_mass * volume - 1
+        if not (cell.gas_density > 0 and abs(overfill) < 1e30):
+            return np.inf, i
+        if abs(overfill) > worst:
+            worst, where = abs(overfill), i
+        behind = ratio * (out.liquid_passage + out.gas_passage * volume)
+        ahead = ratio * (work[i + 1].liquid_passage + work[i + 1].gas_passage * volume)
+        squeeze = by_pressure + by_temperature * before.compression
+        squeeze *= max(cell.gas_mass, 0.0) * volume * volume
+        pivot = 1 / (behind * (1 - upper) + ahead + squeeze)
+        upper, right = ahead * pivot, (overfill + behind * right) * pivot
+        out.upper, out.right = upper, right
+    return worst, where
+
+
+@inner
+def solve_pressure(
+    old: np.ndarray, new: np.ndarray, work: np.ndarray, gas: Constants, ratio: float
+) -> int:
+    """Complete the step of mass and momentum. Returns SOLVED, or the cell at fault."""
+    last, where = len(old) - 1, 0
+    for iteration in range(ITERATIONS):
+        move(old, new, work)
+        worst, where = fill(old, new, work, gas, ratio)
+        if worst == np.inf:
+            break
+        if worst < TOLERANCE and iteration > 0:
+            for i in range(last):
+                if new[i].holdup < 0 or new[i].gas_mass < 0:
+                    return i
+            return SOLVED
+        change = 0.0
+        for i in range(last - 1, -1, -1):
+            change = work[i].right + work[i].upper * change
+            new[i].pressure = max(new[i].pressure + change, 0.3 * new[i].pressure)
+    return where

@@ -1,0 +1,292 @@
+"""The results of a gas-liquid line, in SI with gauge pressures."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from hydronet.errors import InputError
+from hydronet.parameters import Number
+from hydronet.twophase.geometry import bounded, section
+from hydronet.twophase.recording import Recording, cell_pair
+from hydronet.twophase.statistics import Slugs, delay, measure_slugs
+from hydronet.units import Quantity
+
+if TYPE_CHECKING:
+    from matplotlib.animation import FuncAnimation
+    from matplotlib.figure import Figure
+
+    from hydronet.twophase.line import Line
+    from hydronet.twophase.summary import Summary
+
+Target: TypeAlias = str | os.PathLike[str]
+TEMPERATURES = ("liquid_temperature", "gas_temperature", "mixture_temperature")
+
+
+class Column:
+    """A quantity of a result, read as an attribute."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, result: Any, owner: type) -> Any:
+        if result is None:
+            return self
+        if self.name.startswith("heat") and not result.line.solves_energy:
+            raise InputError(f"An isothermal line has no {self.name}. Give it surroundings.")
+        return result.column(self.name)
+
+
+class Result:
+    """What steady and transient results share. Outputs take units, as in `pressure="psi"`."""
+
+    line: "Line"
+    warnings: list[str]
+
+    pressure = Column()
+    holdup = Column()
+    liquid_velocity = Column()
+    gas_velocity = Column()
+    liquid_temperature = Column()
+    gas_temperature = Column()
+    mixture_temperature = Column()  # weighted by mass flow and heat capacity
+    heat_flux = Column()  # into the bore, W/m²
+    heat_transfer_coefficient = Column()  # heat_flux / (ambient - mixture), W/m²/K
+
+    def summary(self, **units: str) -> "Summary":
+        """The findings in a page. Print it, or take `.to_dict()` for the same in SI."""
+        from hydronet.twophase.summary import summarize
+
+        return summarize(self, **units)
+
+    def to_excel(self, path: Target, **units: str) -> Path:
+        """Write the summary and the tables to a workbook, with Excel's own charts."""
+        from hydronet.twophase.export import write_workbook
+
+        return write_workbook(self, path, **units)
+
+    def to_csv(self, folder: Target, **units: str) -> list[Path]:
+        """Write the tables to a folder, one CSV file each."""
+        from hydronet.twophase.export import write_tables
+
+        return write_tables(self, folder, **units)
+
+    def save(self, folder: Target, **units: str) -> list[Path]:
+        """Write the workbook and the plots to a folder, as `hydronet run` does."""
+        from hydronet.twophase.export import write_folder
+
+        return write_folder(self, folder, **units)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Steady(Result):
+    """A steady profile. Each quantity is a Series against distance, and `table` has them all."""
+
+    line: "Line"
+    table: pd.DataFrame
+    liquid_volume: float  # m³ in the line
+    warnings: list[str]
+
+    def column(self, name: str) -> pd.Series:
+        return self.table[name]
+
+    @property
+    def pressure_drop(self) -> float:
+        return float(self.pressure.iloc[0] - self.pressure.iloc[-1])
+
+    def plot(self, path: Target | None = None, **units: str) -> "Figure":
+        """Pressure, holdup, temperatures and elevation along the line."""
+        from hydronet.twophase.plots import plot_steady
+
+        return plot_steady(self, path, **units)
+
+    def __repr__(self) -> str:
+        return f"<Steady gas-liquid flow in {self.line.pipe.label}: see .summary() and .table>"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Transient(Result):
+    """A transient. Each quantity is a DataFrame, with time down and distance across."""
+
+    line: "Line"
+    recording: Recording
+    duration: float
+    steps: int
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def dx(self) -> float:
+        return float(self.recording.fields.faces[1])
+
+    @property
+    def distance(self) -> pd.Index:
+        """The middle of each cell."""
+        return pd.Index(self.recording.fields.faces[1:] - self.dx / 2, name="distance")
+
+    @property
+    def time(self) -> pd.Index:
+        """When the whole line was recorded."""
+        return pd.Index(self.recording.fields.times, name="time")
+
+    @property
+    def probes(self) -> list[float]:
+        return list(self.recording.probe_places)
+
+    @property
+    def mass_balance(self) -> dict[str, float]:
+        """The mass of each phase that is unaccounted for, over what was there or came in."""
+        return {"liquid": self.recording.liquid_imbalance, "gas": self.recording.gas_imbalance}
+
+    @property
+    def liquid_volume(self) -> pd.Series:
+        """The liquid in the line through time, m³."""
+        return (self.holdup.sum(axis=1) * self.dx * self.line.pipe.area).rename("liquid_volume")
+
+    @property
+    def start_up(self) -> float:
+        """The time that statistics leave out: one passage of the mixture, or half the run."""
+        ends = self.line.ends(self.duration)
+        mixed = ends.liquid_flux + ends.gas_flux / self.line.reference_density
+        return min(self.line.pipe.length / max(mixed, 1e-9), self.duration / 2)
+
+    def column(self, name: str) -> pd.DataFrame:
+        fields = self.recording.fields
+        values = fields.cells(name) if name in fields.names else self.line.ends().liquid_temperature
+        return pd.DataFrame(values, index=self.time, columns=self.distance)
+
+    def _after(self, after: Quantity) -> float:
+        if after is None:
+            return self.start_up
+        time = Number("s", "", at_least=0).convert(after, "after")
+        if time >= self.duration:
+            raise InputError(f"after is {time:g} s. Make it less than the {self.duration:g} s run.")
+        return time
+
+    def profile(self, time: Quantity = None) -> pd.DataFrame:
+        """The whole line at the record nearest a time; by default the last."""
+        fields = self.recording.fields
+        within = Number("s", "", at_least=0, at_most=self.duration)
+        moment = self.duration if time is None else within.convert(time, "time")
+        row = np.abs(fields.times - moment).argmin(keepdims=True)
+        columns = {"elevation": self.line.elevations(self.distance.to_numpy())}
+        columns |= {
+            name: fields.cells(name, row)[0] for name in fields.names if "passed" not in name
+        }
+        return pd.DataFrame(columns, index=self.distance)
+
+    def envelope(self, after: Quantity = None) -> pd.DataFrame:
+        """Extremes of pressure over every step; and means and extremes of holdup after start-up."""
+        later = self.time >= min(self._after(after), self.time[-1])
+        holdup = self.holdup[later]
+        columns = {
+            "elevation": self.line.elevations(self.distance.to_numpy()),
+            "max_pressure": self.recording.max_pressure[:-1],
+            "mean_pressure": self.pressure[later].mean(),
+            "min_pressure": self.recording.min_pressure[:-1],
+            "max_holdup": holdup.max(),
+            "mean_holdup": holdup.mean(),
+            "min_holdup": holdup.min(),
+        }
+        return pd.DataFrame(columns, index=self.distance)
+
+    def probe(self, at: Quantity) -> pd.DataFrame:
+        """Everything at one distance through time. Flows are means since the row before."""
+        line, place = self.line, self.line.position(at)
+        history = self.recording.history(place)
+        columns = {name: history.at(name, place) for name in history.names}
+        for name, passed in (("liquid_flow", "liquid_passed"), ("gas_mass_flow", "gas_passed")):
+            rate = np.diff(columns.pop(passed)) / np.diff(history.times) * line.pipe.area
+            columns[name] = np.append(rate[:1], rate) if len(rate) else np.zeros(1)
+        columns["level"] = self.levels(columns["holdup"])
+        return pd.DataFrame(columns, index=pd.Index(history.times, name="time"))
+
+    def levels(self, holdup: np.ndarray) -> np.ndarray:
+        """The depth of liquid, or the thickness of the film, at each holdup."""
+        line, grid = self.line.properties, (1 - np.cos(np.linspace(0, np.pi, 2001))) / 2
+        known = [section(bounded(a), line.diameter, line.annular).level for a in grid.tolist()]
+        return np.interp(holdup, grid, known)
+
+    def slugs(self, at: Quantity, after: Quantity = None) -> Slugs:
+        """The slugs that pass a distance after a time; by default after `start_up`."""
+        place = self.line.position(at)
+        cells = cell_pair(place, self.recording.fields.faces, self.line.pipe.bore)
+        window = self._after(after), self.duration
+        return measure_slugs(self.recording.passages, cells, self.dx, place, window)
+
+    def wave_speed(self, at: Quantity, after: Quantity = None) -> float:
+        """The speed of the waves at a distance, by cross-correlating the level at two probes."""
+        place = self.line.position(at)
+        history = self.recording.history(place)
+        cells = sorted(cell_pair(place, history.faces, self.line.pipe.bore))
+        rows = np.flatnonzero(history.times >= self._after(after))[:-1]  # the last may be uneven
+        first, second = (self.levels(history.entry("holdup", cell)[rows]) for cell in cells)
+        remedy = f"Simulate for longer, with probes=[{place:g}] and a shorter probe_every."
+        if len(rows) < 16:
+            raise InputError(f"There are too few records at {place:g} m to time a wave. {remedy}")
+        if min(np.ptp(np.diff(level)) / level.mean() for level in (first, second)) < 1e-5:
+            raise InputError(
+                f"There are no waves at {place:g} m. Look further along, shorten dx, "
+                "or disturb the inlet's rate."
+            )
+        lag, correlation = delay(first, second)
+        if abs(lag) < 2 or correlation < 0.5:
+            raise InputError(
+                f"The waves at {place:g} m cannot be timed: they take {lag:.2g} records between "
+                f"the probes, and correlate by {correlation:.2f}. {remedy}"
+            )
+        return float((cells[1] - cells[0]) * self.dx / (lag * history.times[1]))
+
+    def plot(self, path: Target | None = None, **units: str) -> "Figure":
+        """Pressure, holdup and temperatures along the line: their means and extremes."""
+        from hydronet.twophase.plots import plot_envelope
+
+        return plot_envelope(self, path, **units)
+
+    def plot_holdup(
+        self, path: Target | None = None, between: Sequence[Quantity] | None = None, **units: str
+    ) -> "Figure":
+        """Holdup over distance and time, where a slug is a dark streak. `between` is two times."""
+        from hydronet.twophase.plots import plot_holdup
+
+        return plot_holdup(self, path, between, **units)
+
+    def plot_probes(self, *at: Quantity, path: Target | None = None, **units: str) -> "Figure":
+        """Holdup, pressure, flow and temperature through time, by default at the probes."""
+        from hydronet.twophase.plots import plot_probes
+
+        return plot_probes(self, at, path, **units)
+
+    def animate(
+        self,
+        path: Target | None = None,
+        between: Sequence[Quantity] | None = None,
+        frames: int = 150,
+        **units: str,
+    ) -> "FuncAnimation":
+        """The liquid level in motion, saved if given a path: .gif, .html, or .mp4 with ffmpeg."""
+        from hydronet.twophase.animation import animate
+
+        return animate(self, path, between, frames, **units)
+
+    def rows(self, between: Sequence[Quantity] | None) -> np.ndarray:
+        """The records of the whole line between two times."""
+        times = self.recording.fields.times
+        if between is None:
+            return np.arange(len(times))
+        if not isinstance(between, list | tuple) or len(between) != 2:
+            raise InputError(f"between is {between!r}. Give two times, as in (20, 30).")
+        start, end = (Number("s", "").convert(time, "between") for time in between)
+        rows = np.flatnonzero((times >= start) & (times <= end))
+        if len(rows) < 2:
+            raise InputError(
+                f"There are not two records between {start:g} and {end:g} s. "
+                f"Choose a longer span within 0 to {self.duration:g} s."
+            )
+        return rows
+
+    def __repr__(self) -> str:
+        return f"<{self.duration:g} s of gas-liquid flow in {self.line.pipe.label}: see .summary()>"
