@@ -1,3 +1,4 @@
+from . import extend as extend
 from . import sizing as sizing
 from . import twophase as twophase
 from .curves import Curve as Curve
@@ -10,10 +11,14 @@ from .equipment import Annulus as Annulus
 from .equipment import BlockValve as BlockValve
 from .equipment import CheckValve as CheckValve
 from .equipment import ControlValve as ControlValve
+from .equipment import Demand as Demand
+from .equipment import Emitter as Emitter
 from .equipment import FlowSource as FlowSource
+from .equipment import GeneralValve as GeneralValve
 from .equipment import Leak as Leak
 from .equipment import Node as Node
 from .equipment import Pipe as Pipe
+from .equipment import PressureBreaker as PressureBreaker
 from .equipment import Pump as Pump
 from .equipment import ReliefValve as ReliefValve
 from .equipment import RuptureDisk as RuptureDisk

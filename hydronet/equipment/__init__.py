@@ -1,6 +1,50 @@
 """One kind of equipment per file: its parameters, equation and state update together."""
 
+from hydronet.equipment.accumulator import Accumulator
+from hydronet.equipment.air_valve import AirValve
+from hydronet.equipment.annulus import Annulus
 from hydronet.equipment.base import Equipment, Link, Node, Terminal
+from hydronet.equipment.block_valve import BlockValve
+from hydronet.equipment.check_valve import CheckValve
+from hydronet.equipment.control_valve import ControlValve
+from hydronet.equipment.demand import Demand
+from hydronet.equipment.emitter import Emitter
+from hydronet.equipment.flow_source import FlowSource
+from hydronet.equipment.general_valve import GeneralValve
+from hydronet.equipment.leak import Leak
 from hydronet.equipment.pipe import Pipe
+from hydronet.equipment.pressure_breaker import PressureBreaker
+from hydronet.equipment.pump import Pump
+from hydronet.equipment.relief_valve import ReliefValve
+from hydronet.equipment.rupture_disk import RuptureDisk
+from hydronet.equipment.spring_valve import SpringReliefValve
+from hydronet.equipment.surge_tank import SurgeTank
+from hydronet.equipment.tank import Tank
+from hydronet.equipment.trigger import Trigger
 
-__all__ = ["Equipment", "Link", "Node", "Pipe", "Terminal"]
+__all__ = [
+    "Accumulator",
+    "AirValve",
+    "Annulus",
+    "BlockValve",
+    "CheckValve",
+    "ControlValve",
+    "Demand",
+    "Emitter",
+    "Equipment",
+    "FlowSource",
+    "GeneralValve",
+    "Leak",
+    "Link",
+    "Node",
+    "Pipe",
+    "PressureBreaker",
+    "Pump",
+    "ReliefValve",
+    "RuptureDisk",
+    "SpringReliefValve",
+    "SurgeTank",
+    "Tank",
+    "Terminal",
+    "Trigger",
+]

@@ -2,15 +2,20 @@
 
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
+import numpy as np
+
 from hydronet.curves import Curve
 from hydronet.errors import InputError
 from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Declared, Name, Number
+from hydronet.units import GAUGE
 
 # A residual, and its derivatives by upstream pressure, downstream pressure and flow.
 Row: TypeAlias = tuple[float, float, float, float]
 # Inside a kernel: the item's fields, or the conditions it is `at`, read as attributes.
 Record: TypeAlias = Any
+
+STOPWATCH = Curve([(0, 0), (2**20, 2**20)])  # a schedule whose value is the time since it started
 
 
 class Lookup(NamedTuple):
@@ -19,7 +24,13 @@ class Lookup(NamedTuple):
     curve: Curve
 
 
-Fields: TypeAlias = dict[str, float | Curve | Lookup]
+class Scratch(NamedTuple):
+    """A field that points to this many zeros, for a kernel to reach with `doubles`."""
+
+    size: int
+
+
+Fields: TypeAlias = dict[str, float | Curve | Lookup | Scratch | np.ndarray]
 
 
 class Condition(NamedTuple):
@@ -28,6 +39,7 @@ class Condition(NamedTuple):
     begins: str
     ends: str = ""
     warning: str = ""  # completes "Pump 'p1' ...", if the condition is ever true
+    in_steady_state: str = ""  # the same, if it is true before anything has happened
 
 
 class Node(Declared):
@@ -37,6 +49,7 @@ class Node(Declared):
 
     name = Name("Name of the node.")
     elevation = Number("m", "Height: by default the end of a pipe's profile, or 0.").optional()
+    sealed_pressure = Number(GAUGE, "Steady pressure if shut valves seal it off.").optional()
     x = Number("", "Position across a drawing of the network.").optional()
     y = Number("", "Position up a drawing of the network.").optional()
 
@@ -66,6 +79,10 @@ class Equipment(Declared):
     def response_time(self) -> float | None:
         """Its quickest action that is not in a schedule, for the default grid to resolve."""
         return None
+
+    def check_trip(self) -> None:
+        """Raise InputError unless a trigger can trip it, through a field named `since_trip`."""
+        raise InputError(f"{self.label} cannot be tripped. Name a pump, or use start.")
 
     def kernels(self, fluid: Liquid) -> Any:
         """The class whose `equation` and `update` hold for this item in this fluid."""

@@ -12,7 +12,7 @@ from hydronet.errors import InputError
 from hydronet.fluid.friction import LAMINAR_LIMIT, darcy, darcy_epanet
 from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Choice, Name, Number, Parameter, Table
-from hydronet.units import GAUGE, to_si
+from hydronet.units import GAUGE, GRAVITY, to_si
 
 STEEL_ROUGHNESS = 4.572e-5  # 0.0018 in
 THICK_WALL = 25  # bore over wall below which the thick-wall wave speed holds
@@ -76,7 +76,9 @@ class Pipe(Link):
     friction_factor = Number("", "A fixed Darcy friction factor.", at_least=0).optional()
     hazen_williams = Number("", "Hazen-Williams C, for water.", above=0).optional()
     friction_formula = Choice(
-        ("colebrook", "swamee_jain"), "Turbulent law for `roughness`.", "colebrook"
+        ("colebrook", "swamee_jain", "epanet"),
+        "Turbulent law for `roughness`. 'epanet' is Swamee-Jain with EPANET's g of 32.2 ft/s².",
+        "colebrook",
     )
     minor_loss = Number("", "Sum of the fittings' K, spread along the pipe.", 0, at_least=0)
     wave_speed = Number("m/s", "Wave speed, if not computed from the wall.", above=0).optional()
@@ -202,6 +204,8 @@ class Pipe(Link):
             )
         else:
             law = COLEBROOK if self.friction_formula == "colebrook" else SWAMEE_JAIN
+            if self.friction_formula == "epanet":
+                wall *= GRAVITY / (32.2 * 0.3048)
         return {
             "law": law,
             "wall": wall,

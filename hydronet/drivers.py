@@ -1,0 +1,138 @@
+"""Solve a network: check the arguments, run a solver, and wrap what it found."""
+
+import contextlib
+import logging
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import pandas as pd
+
+from hydronet.errors import HydronetWarning, InputError, SolverError
+from hydronet.network import Network
+from hydronet.parameters import Flag, Number, choose
+from hydronet.results.steady import SteadyResult
+from hydronet.results.transient import TransientResult
+from hydronet.solvers.friction_models import FRICTION_MODELS
+from hydronet.solvers.grid import choose_grid
+from hydronet.solvers.steady import settle
+from hydronet.solvers.system import System
+from hydronet.solvers.transient import Run, Settings
+from hydronet.units import Quantity
+
+SOLVERS = ("auto", "scipy")
+Progress = Callable[[float], object]
+
+log = logging.getLogger("hydronet")
+
+
+def solve_steady(net: Network, solver: str = "auto", tolerance: float = 1e-8) -> SteadyResult:
+    """The steady state, with every schedule at its first value at t = 0.
+
+    `tolerance` bounds each equation's residual, relative to the largest pressure.
+    """
+    by_scipy = choose(solver, SOLVERS, "solver") == "scipy"
+    system = _system(net)
+    settle(system, _tolerance(tolerance), by_scipy)
+    result = SteadyResult(system)
+    _warn(result.warnings)
+    return result
+
+
+def solve_transient(
+    net: Network,
+    duration: Quantity,
+    dx: Quantity | None = None,
+    dt: Quantity | None = None,
+    friction: str = "quasi_steady",
+    cavitation: bool = True,
+    solver: str = "auto",
+    tolerance: float = 1e-8,
+    record_every: Quantity | None = None,
+    progress: Progress | bool | None = None,
+) -> TransientResult:
+    """Simulate from the steady state, by the method of characteristics.
+
+    Give the reach length `dx` or the step `dt`, or neither for a grid that resolves the fastest
+    event. `friction` is "constant", "quasi_steady" or "unsteady". `solver="scipy"` hands each
+    step's sparse system to scipy.optimize: the same answer, slowly. Histories are kept every
+    `record_every` seconds, or every step. `progress` is True for a bar, or a function of the
+    fraction done.
+    """
+    settings = Settings(
+        Number("s", "", above=0).convert(duration, "duration"),
+        _positive(dx, "m", "dx"),
+        _positive(dt, "s", "dt"),
+        choose(friction, FRICTION_MODELS, "friction"),
+        Flag("").convert(cavitation, "cavitation"),
+        choose(solver, SOLVERS, "solver"),
+        _tolerance(tolerance),
+        _positive(record_every, "s", "record_every"),
+    )
+    system = _system(net)
+    grid = choose_grid(net, settings.duration, settings.dx, settings.dt)
+    log.info("The time step is %.4g s (%s).", grid.dt, grid.reason)
+    settle(system, settings.tolerance, settings.solver == "scipy")
+    steady = SteadyResult(system)
+    run = Run(system, grid, settings)
+    try:
+        with _reporter(progress) as report:
+            run.march(report)
+    except SolverError as error:
+        error.results = TransientResult(run, steady)
+        raise
+    result = TransientResult(run, steady)
+    _warn(result.warnings)
+    return result
+
+
+def check_grid(result: TransientResult, refine: float = 2) -> pd.DataFrame:
+    """Run again with a step `refine` times shorter, and show how far each pipe's peaks moved.
+
+    `change` is the larger move of the two peaks, as a share of the pipe's largest pressure.
+    """
+    if not isinstance(result, TransientResult):
+        raise InputError("check_grid needs a result. Give it what solve_transient returned.")
+    dt = result.dt / Number("", "", above=1).convert(refine, "refine")
+    settings = result.settings._replace(dx=None, dt=dt, record_every=result.settings.duration)
+    finer = solve_transient(result.network, **settings._asdict()).peaks
+    table = pd.DataFrame(index=finer.index)
+    moves = []
+    for peak in ("max_pressure", "min_pressure"):
+        table[peak], table[f"finer_{peak}"] = result.peaks[peak], finer[peak]
+        moves.append((finer[peak] - result.peaks[peak]).abs())
+    table["change"] = pd.concat(moves, axis=1).max(axis=1) / table.abs().max(axis=1).clip(lower=1)
+    return table
+
+
+def _system(net: Any) -> System:
+    if not isinstance(net, Network):
+        raise InputError(
+            f"A Network is needed, not {type(net).__name__}. Build one with hn.Network."
+        )
+    return System(net)
+
+
+def _positive(value: Quantity | None, unit: str, name: str) -> float | None:
+    return None if value is None else Number(unit, "", above=0).convert(value, name)
+
+
+def _tolerance(value: float) -> float:
+    return Number("", "", above=0, at_most=1e-2).convert(value, "tolerance")
+
+
+def _warn(sentences: list[str]) -> None:
+    for sentence in sentences:
+        warnings.warn(sentence, HydronetWarning, stacklevel=3)
+
+
+@contextlib.contextmanager
+def _reporter(progress: Progress | bool | None) -> Iterator[Progress | None]:
+    if callable(progress) or not progress:
+        yield progress or None
+        return
+    from rich.progress import Progress as Bar
+
+    with Bar(transient=True) as bar:
+        task = bar.add_task("Simulating", total=1.0)
+        yield lambda done: bar.update(task, completed=done)

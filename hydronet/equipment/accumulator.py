@@ -1,0 +1,93 @@
+"""A gas vessel."""
+
+from typing import ClassVar
+
+from hydronet.compiled import inner
+from hydronet.equipment.base import Condition, Fields, Record, Row
+from hydronet.equipment.rows import fixed_flow, flags, greater, lesser
+from hydronet.equipment.throttle import Throttled, throttled
+from hydronet.errors import InputError
+from hydronet.fluid.liquid import Liquid
+from hydronet.parameters import Number
+from hydronet.units import ATMOSPHERE, GAUGE
+
+
+@inner
+def _gas_volume(vessel: Record, at: Record) -> tuple[float, float]:
+    """The gas volume at the end of the step is a + b·flow.
+
+    The rule is trapezoidal, and leans towards backward Euler only where it would ring.
+    """
+    stiffness = vessel.exponent * vessel.gas_constant / vessel.gas_volume ** (vessel.exponent + 1)
+    weight = max(0.5, 1 - at.impedance / (stiffness * at.dt))
+    carried = vessel.gas_volume + (1 - weight) * at.dt * vessel.last_flow
+    least = max(vessel.least_volume, 0.1 * vessel.gas_volume)
+    return min(max(carried, least), vessel.volume), weight * at.dt
+
+
+class Accumulator(Throttled):
+    """A vessel with gas behind a bladder or a piston.
+
+    The gas goes from its precharge to the steady pressure at constant temperature, as it has had
+    time to cool. In a transient it follows p·V^exponent = constant.
+    """
+
+    positional = ("name", "node", "volume")
+    conditions = (
+        Condition("emptied", "charged"),
+        Condition("filled", warning="is full, and takes no more liquid"),
+    )
+    recorded: ClassVar[dict[str, str]] = {"gas_volume": "m^3"}
+
+    volume = Number("m^3", "Gas volume with no liquid in it.", above=0)
+    precharge = Number(GAUGE, "Gas pressure with no liquid in it.", 0, above=-ATMOSPHERE)
+    exponent = Number("", "Polytropic exponent of the gas.", 1.4, at_least=1, at_most=2)
+    capacity = Number("m^3", "Most liquid it can take, if a stop limits it.", above=0).optional()
+
+    def check(self) -> None:
+        if (self.capacity or 0) >= self.volume:
+            raise InputError(f"{self.label}: capacity leaves no gas. Make it less than volume.")
+
+    def fields(self, fluid: Liquid) -> Fields:
+        return super().fields(fluid) | {
+            "volume": self.volume,
+            "least_volume": self.volume - (self.capacity or self.volume),
+            "precharge": self.precharge + ATMOSPHERE,
+            "exponent": self.exponent,
+            "gas_constant": 0.0,
+            "gas_volume": self.volume,
+            "last_flow": 0.0,
+        }
+
+    @staticmethod
+    def equation(vessel: Record, at: Record) -> Row:
+        if at.dt == 0:
+            return fixed_flow(0.0, at)
+        start, per_flow = _gas_volume(vessel, at)
+        volume = start + per_flow * at.flow
+        anchor = max(volume, 0.01 * vessel.gas_volume)  # an iterate may overshoot: go on straight
+        gas = vessel.gas_constant / anchor**vessel.exponent
+        stiffness = vessel.exponent * gas / anchor
+        gas += stiffness * (anchor - volume)
+        row = (at.downstream_pressure + ATMOSPHERE - gas, 0.0, 1.0, stiffness * per_flow)
+        row = throttled(row, vessel, at)
+        if vessel.least_volume > 0:
+            row = lesser(row, fixed_flow((vessel.least_volume - start) / per_flow, at), at)
+        return greater(row, fixed_flow((vessel.volume - start) / per_flow, at), at)
+
+    @staticmethod
+    def update(vessel: Record, at: Record) -> int:
+        if at.dt == 0:
+            charge = vessel.precharge * vessel.volume
+            pressure = max(at.downstream_pressure + ATMOSPHERE, vessel.precharge)
+            vessel.gas_volume = max(charge / pressure, vessel.least_volume)
+            vessel.gas_constant = charge * vessel.gas_volume ** (vessel.exponent - 1)
+        else:
+            start, per_flow = _gas_volume(vessel, at)
+            volume = max(start + per_flow * at.flow, 1e-3 * vessel.gas_volume)
+            vessel.gas_volume = min(volume, vessel.volume)
+        vessel.last_flow = at.flow
+        return flags(
+            vessel.gas_volume > vessel.volume * (1 - 1e-9),
+            vessel.gas_volume < vessel.least_volume * (1 + 1e-9),
+        )

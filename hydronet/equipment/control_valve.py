@@ -1,0 +1,135 @@
+"""A valve that holds a pressure or a flow."""
+
+import math
+from typing import ClassVar
+
+from hydronet.compiled import inner
+from hydronet.curves import Curve
+from hydronet.equipment.base import Condition, Fields, Lookup, Record, Row
+from hydronet.equipment.rows import (
+    fixed_downstream,
+    fixed_flow,
+    fixed_upstream,
+    flags,
+    greater,
+    is_flowing,
+    lookup,
+    one_way,
+    square_law,
+)
+from hydronet.equipment.valve import Characteristic, Valve, inverse
+from hydronet.fluid.liquid import Liquid
+from hydronet.parameters import Number, Schedule
+from hydronet.units import ATMOSPHERE, GAUGE
+
+TARGETS = ("upstream_pressure", "downstream_pressure", "flow")
+UPSTREAM, DOWNSTREAM, FLOW = range(3)
+
+
+@inner
+def _demand(valve: Record, at: Record) -> Row:
+    """Zero at the set point, and negative where the valve should open."""
+    if valve.holds == UPSTREAM:
+        return fixed_upstream(valve.set_point, at)
+    if valve.holds == DOWNSTREAM:
+        return fixed_downstream(valve.set_point, at)
+    return fixed_flow(valve.set_point, at)
+
+
+@inner
+def _ideal_opening(valve: Record, at: Record) -> float:
+    if _demand(valve, at)[0] < -1e-2:
+        return 1.0
+    if not is_flowing(at):
+        return 0.0
+    if at.drop <= 0 or valve.conductance == math.inf:
+        return 1.0
+    return lookup(valve.opening_for, at.flow / (valve.conductance * math.sqrt(at.drop)))[0]
+
+
+class ControlValve(Valve):
+    """Throttles to hold one set point: exactly in steady state, and by PID in a transient.
+
+    With no `cv` it has no loss when open, and is exact in a transient too. One that holds a
+    pressure passes no reverse flow.
+    """
+
+    alternatives = (*Valve.alternatives, TARGETS)
+    conditions = (Condition("opened", "closed"),)
+    recorded: ClassVar[dict[str, str]] = {"opening": ""}
+
+    upstream_pressure = Schedule(GAUGE, "Pressure to sustain upstream.").optional()
+    downstream_pressure = Schedule(GAUGE, "Pressure to reduce to downstream.").optional()
+    flow = Schedule("m^3/s", "Flow to limit to.", at_least=0).optional()
+    gain = Number("", "Change of opening per error as a share of the set point.", 0.5, at_least=0)
+    integral_time = Number("s", "Integral time of the controller.", 5, above=0)
+    derivative_time = Number("s", "Derivative time of the controller.", 0, at_least=0)
+    stroke_time = Number("s", "Least time for a full stroke.", 10, above=0)
+    characteristic = Characteristic(rising=True)
+
+    def check(self) -> None:
+        self.require(*TARGETS, purpose="as its set point")
+
+    @property
+    def response_time(self) -> float | None:
+        is_ideal = self.cv is None and self.kv is None
+        return None if is_ideal else min(self.stroke_time, self.integral_time)
+
+    def fields(self, fluid: Liquid) -> Fields:
+        holds = next(i for i, name in enumerate(TARGETS) if getattr(self, name) is not None)
+        set_point = getattr(self, TARGETS[holds])
+        largest = abs(set_point.y).max() if isinstance(set_point, Curve) else abs(set_point)
+        return {
+            "conductance": self.conductance(fluid),
+            "characteristic": Lookup(self.characteristic),
+            "opening_for": Lookup(inverse(self.characteristic)),
+            "holds": holds,
+            "set_point": set_point,
+            "span": max(largest, 1e-9 if holds == FLOW else ATMOSPHERE),
+            "gain": self.gain,
+            "integral_time": self.integral_time,
+            "derivative_time": self.derivative_time,
+            "stroke_time": self.stroke_time,
+            "opening": 1.0,
+            "travel": 0.0,  # what the controller has asked for and the valve has yet to do
+            "error": 0.0,
+            "error_rate": 0.0,
+        }
+
+    @staticmethod
+    def equation(valve: Record, at: Record) -> Row:
+        if at.dt == 0 or valve.conductance == math.inf:
+            widest = valve.conductance * lookup(valve.characteristic, 1.0)[0]
+            row = greater(square_law(widest, at), _demand(valve, at), at)
+        else:
+            share = lookup(valve.characteristic, _next_opening(valve, at))[0]
+            row = square_law(valve.conductance * share, at)
+        return row if valve.holds == FLOW else one_way(row, at)
+
+    @staticmethod
+    def update(valve: Record, at: Record) -> int:
+        error = -_demand(valve, at)[0] / valve.span
+        if valve.holds == FLOW:
+            error /= at.impedance
+        if at.dt == 0 or valve.conductance == math.inf:
+            valve.opening = _ideal_opening(valve, at)
+        else:
+            opening = _next_opening(valve, at)
+            backlog = valve.travel - (opening - valve.opening)
+            # Incremental PID. The derivative is filtered over a tenth of its time, and the
+            # integral rests while the valve lags behind, so that it cannot wind up.
+            lag = 0.1 * valve.derivative_time
+            rate = (lag * valve.error_rate + error - valve.error) / (lag + at.dt)
+            change = error - valve.error + valve.derivative_time * (rate - valve.error_rate)
+            if backlog * error <= 0 or abs(backlog) < 1e-12:
+                change += error * at.dt / valve.integral_time
+            valve.travel = min(max(backlog + valve.gain * change, -opening), 1 - opening)
+            valve.opening, valve.error_rate = opening, rate
+        valve.error = error
+        return flags(valve.opening > 1e-9)
+
+
+@inner
+def _next_opening(valve: Record, at: Record) -> float:
+    most = at.dt / valve.stroke_time
+    return valve.opening + min(max(valve.travel, -most), most)

@@ -1,0 +1,121 @@
+"""A pressure boundary."""
+
+import math
+
+from hydronet.compiled import inner
+from hydronet.curves import Curve
+from hydronet.equipment.base import Condition, Fields, Record, Row, Terminal
+from hydronet.equipment.rows import fixed_downstream, fixed_flow, flags, greater
+from hydronet.errors import InputError
+from hydronet.fluid.liquid import Liquid
+from hydronet.parameters import Number, Schedule
+from hydronet.units import GAUGE, GRAVITY
+
+NO_BRIM = 1e9  # m
+
+
+@inner
+def coming_level(tank: Record, at: Record) -> float:
+    """The level at the end of the step, by the trapezoidal rule."""
+    return tank.level - 0.5 * at.dt * (tank.last_flow + at.flow) / tank.area
+
+
+@inner
+def free_surface(tank: Record, at: Record) -> Row:
+    """The node bears the weight of the liquid, which spills at `max_level`."""
+    weight = at.density * GRAVITY
+    moving = (
+        at.downstream_pressure - weight * coming_level(tank, at),
+        0.0,
+        1.0,
+        0.5 * weight * at.dt / tank.area,
+    )
+    return greater(moving, fixed_downstream(weight * tank.max_level, at), at)
+
+
+@inner
+def _given_pressure(tank: Record, at: Record) -> float:
+    if tank.by_head:
+        return (tank.given - at.elevation) * at.density * GRAVITY
+    return tank.given
+
+
+class Tank(Terminal):
+    """Holds a pressure or a head. Given an `area`, it is an open tank whose level moves."""
+
+    alternatives = (("pressure", "head"),)
+    conditions = (
+        Condition("emptied", warning="runs empty, and its outflow stops"),
+        Condition("overflowed", warning="overflows"),
+    )
+
+    pressure = Schedule(GAUGE, "Pressure at its node.").optional()
+    head = Schedule("m", "Level of its surface above the datum.").optional()
+    area = Number("m^2", "Plan area, if its level is to move.", above=0).optional()
+    min_level = Number("m", "Level above its node at which it is empty.", 0, at_least=0)
+    max_level = Number("m", "Level above its node at which it overflows.", above=0).optional()
+
+    def check(self) -> None:
+        self.require("pressure", "head")
+        if self.area is not None and isinstance(self.given, Curve):
+            raise InputError(
+                f"{self.label} has both a schedule and an area, and its level cannot follow both. "
+                "Give its starting pressure or head as one number, or leave area out."
+            )
+        if self.max_level is not None and self.max_level <= self.min_level:
+            raise InputError(f"{self.label}: max_level is not above min_level. Raise it.")
+
+    @property
+    def given(self) -> float | Curve:
+        given = self.pressure if self.head is None else self.head
+        assert given is not None
+        return given
+
+    @property
+    def sets_pressure(self) -> bool:
+        return True
+
+    @property
+    def recorded(self) -> dict[str, str]:  # type: ignore[override]
+        return {} if self.area is None else {"level": "m"}
+
+    def pressure_at(self, time: float, elevation: float, fluid: Liquid) -> float:
+        """The pressure that it was told to hold."""
+        value = self.given(time) if isinstance(self.given, Curve) else self.given
+        return self._as_pressure(value, elevation, fluid)
+
+    def lowest_pressure(self, elevation: float, fluid: Liquid) -> float:
+        lowest = self.given.y.min() if isinstance(self.given, Curve) else self.given
+        return self._as_pressure(lowest, elevation, fluid)
+
+    def _as_pressure(self, value: float, elevation: float, fluid: Liquid) -> float:
+        return value if self.head is None else (value - elevation) * fluid.specific_weight
+
+    def fields(self, fluid: Liquid) -> Fields:
+        return {
+            "given": self.given,
+            "by_head": self.head is not None,
+            "area": self.area or math.inf,
+            "min_level": self.min_level,
+            "max_level": self.max_level or NO_BRIM,
+            "level": 0.0,
+            "last_flow": 0.0,
+        }
+
+    @staticmethod
+    def equation(tank: Record, at: Record) -> Row:
+        if at.dt == 0 or tank.area == math.inf:
+            return fixed_downstream(_given_pressure(tank, at), at)
+        left = 2 * (tank.level - tank.min_level) * tank.area / at.dt - tank.last_flow
+        return greater(free_surface(tank, at), fixed_flow(max(left, 0.0), at), at)
+
+    @staticmethod
+    def update(tank: Record, at: Record) -> int:
+        if tank.area == math.inf:
+            return 0
+        if at.dt == 0:
+            tank.level, tank.last_flow = at.downstream_pressure / (at.density * GRAVITY), at.flow
+            return 0
+        level = coming_level(tank, at)
+        tank.level, tank.last_flow = min(max(level, tank.min_level), tank.max_level), at.flow
+        return flags(level < tank.min_level + 1e-9, level > tank.max_level)

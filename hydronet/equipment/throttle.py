@@ -1,0 +1,27 @@
+"""The connection of a vessel to the line, which may resist inflow more than outflow."""
+
+from hydronet.compiled import inner
+from hydronet.equipment.base import Fields, Record, Row, Terminal
+from hydronet.equipment.rows import conductance
+from hydronet.fluid.liquid import Liquid
+from hydronet.parameters import Number
+
+
+class Throttled(Terminal):
+    """A store of liquid behind an optional restriction."""
+
+    cv = Number("", "Flow coefficient of its connection; no loss if omitted.", above=0).optional()
+    inflow_cv = Number("", "The same for flow into it, if that differs.", above=0).optional()
+
+    def fields(self, fluid: Liquid) -> Fields:
+        return {
+            "outflow_resistance": conductance(self.cv, fluid.density) ** -2,
+            "inflow_resistance": conductance(self.inflow_cv or self.cv, fluid.density) ** -2,
+        }
+
+
+@inner
+def throttled(row: Row, vessel: Record, at: Record) -> Row:
+    """A row for the pressure inside, with the connection's loss added."""
+    size = abs(at.flow) * (vessel.outflow_resistance if at.flow > 0 else vessel.inflow_resistance)
+    return row[0] + size * at.flow, row[1], row[2], row[3] + 2 * size

@@ -1,0 +1,51 @@
+"""A switch that acts when a pressure or a flow crosses a value."""
+
+from typing import Any
+
+from hydronet.errors import InputError
+from hydronet.parameters import Declared, Name, Names, Number
+from hydronet.units import GAUGE
+
+THRESHOLDS = ("pressure_above", "pressure_below", "flow_above", "flow_below")
+
+
+class Trigger(Declared):
+    """A pressure or flow switch. It fires once, and acts after its delay.
+
+    The schedules of the equipment in `start` wait at their t = 0 values, then run from that moment.
+    """
+
+    positional = ("name", "watch")
+    alternatives = (THRESHOLDS,)
+
+    name = Name("Name, unique in the network.")
+    watch = Name("The node whose pressure, or the equipment whose flow, it senses.")
+    pressure_above = Number(GAUGE, "Fires when the pressure rises to this.").optional()
+    pressure_below = Number(GAUGE, "Fires when the pressure falls to this.").optional()
+    flow_above = Number("m^3/s", "Fires when the flow rises to this.").optional()
+    flow_below = Number("m^3/s", "Fires when the flow falls to this.").optional()
+    delay = Number("s", "Time from firing to acting.", 0, at_least=0)
+    start = Names("Equipment whose schedules it starts.", ())
+    trip = Names("Pumps that it trips.", ())
+
+    def check(self) -> None:
+        self.require(*THRESHOLDS)
+        if not self.start and not self.trip:
+            raise InputError(f"{self.label} does nothing. Name equipment in start or in trip.")
+
+    @property
+    def _setting(self) -> tuple[str, Any]:
+        return next((k, v) for k in THRESHOLDS if (v := getattr(self, k)) is not None)
+
+    @property
+    def senses_pressure(self) -> bool:
+        return self._setting[0].startswith("pressure")
+
+    @property
+    def direction(self) -> int:
+        """+1 if it fires on a rise, -1 on a fall."""
+        return 1 if self._setting[0].endswith("above") else -1
+
+    @property
+    def threshold(self) -> float:
+        return float(self._setting[1])

@@ -1,0 +1,38 @@
+"""All that a new kind of equipment is written with. docs/extending.md has an example."""
+
+from hydronet.equipment.base import Condition, Link, Lookup, Terminal
+from hydronet.equipment.rows import (
+    fixed_downstream,
+    fixed_flow,
+    fixed_upstream,
+    flags,
+    greater,
+    lesser,
+    lookup,
+    one_way,
+    square_law,
+)
+from hydronet.parameters import Choice, Flag, Number, Schedule, Table
+from hydronet.units import GAUGE
+
+__all__ = [
+    "GAUGE",
+    "Choice",
+    "Condition",
+    "Flag",
+    "Link",
+    "Lookup",
+    "Number",
+    "Schedule",
+    "Table",
+    "Terminal",
+    "fixed_downstream",
+    "fixed_flow",
+    "fixed_upstream",
+    "flags",
+    "greater",
+    "lesser",
+    "lookup",
+    "one_way",
+    "square_law",
+]

@@ -1,0 +1,73 @@
+"""The few machine-level operations that the compiled loop needs and numba does not offer."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+DOUBLES = types.CPointer(types.float64)
+ROW = types.UniTuple(types.float64, 4)
+
+
+@intrinsic
+def doubles(typing: Any, address: Any) -> Any:
+    """The float64 array at an address. A record's field holds an address exactly, as a float."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        whole = context.cast(builder, args[0], address, types.int64)
+        return builder.inttoptr(whole, context.get_value_type(DOUBLES))
+
+    return DOUBLES(address), generate
+
+
+@intrinsic
+def bits(typing: Any, number: Any) -> Any:
+    """A float's bit pattern, which is a piecewise-linear logarithm of it."""
+    return types.int64(types.float64), lambda _, builder, __, args: builder.bitcast(
+        args[0], ir.IntType(64)
+    )
+
+
+def _vector_extreme(name: str) -> Any:
+    @intrinsic
+    def extreme(typing: Any, a: Any, b: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            double = ir.DoubleType()
+            shape = ir.FunctionType(double, [double, double])
+            function = builder.module.declare_intrinsic(name, [double], shape)
+            return builder.call(function, args, fastmath=("nnan", "nsz"))
+
+        return types.float64(types.float64, types.float64), generate
+
+    return extreme
+
+
+# Loops that use max() and min() are not vectorised. These are, but they may drop a NaN.
+higher = _vector_extreme("llvm.maxnum")
+lower = _vector_extreme("llvm.minnum")
+
+
+def _caller(result: Any) -> Any:
+    @intrinsic
+    def call(typing: Any, function: Any, arguments: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            pointer = ir.IntType(8).as_pointer()
+            values = [builder.extract_value(args[1], i) for i in range(len(arguments))]
+            values = [
+                builder.inttoptr(value, pointer)
+                if isinstance(value.type, ir.IntType)
+                else builder.bitcast(value, pointer)
+                for value in values
+            ]
+            shape = ir.FunctionType(context.get_value_type(result), [pointer] * len(values))
+            return builder.call(builder.inttoptr(args[0], shape.as_pointer()), values)
+
+        return result(types.int64, arguments), generate
+
+    return call
+
+
+# call(address of a compiled callback, a tuple of records and addresses)
+call_for_row = _caller(ROW)
+call_for_integer = _caller(types.int64)

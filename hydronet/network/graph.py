@@ -1,0 +1,193 @@
+"""A network: one liquid, and equipment on the edges and nodes of a graph."""
+
+import copy
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, Self, TypeAlias
+
+import networkx as nx
+
+from hydronet.equipment import Equipment, Link, Node, Pipe, Terminal, Trigger
+from hydronet.errors import InputError, suggest
+from hydronet.fluid.liquid import Liquid
+from hydronet.network.checks import node_elevations
+from hydronet.network.routes import main_route
+
+Part: TypeAlias = Equipment | Node | Trigger
+
+
+class Network:
+    """Equipment joined at named nodes, with any branches, loops and parallel paths.
+
+    `graph` is a MultiDiGraph. Each edge's key is its equipment's name, and edges and nodes hold
+    their items under "equipment". `settings` are driver arguments that travel with the model, for
+    `hydronet run`; `notes` are warnings from reading it.
+    """
+
+    def __init__(
+        self, fluid: Liquid, name: str | None = None, settings: Mapping[str, Any] | None = None
+    ) -> None:
+        if not isinstance(fluid, Liquid):
+            raise InputError(f"A Network holds a Liquid, not {fluid!r}. Give it hn.Liquid(...).")
+        self.fluid = fluid
+        self.name = name
+        self.settings = dict(settings or {})
+        self.notes: list[str] = []
+        self.graph = nx.MultiDiGraph()
+        self.equipment: dict[str, Equipment] = {}
+        self.pipes: dict[str, Pipe] = {}
+        self.triggers: dict[str, Trigger] = {}
+        self.nodes: dict[str, Node] = {}
+        self._described: dict[str, Node] = {}  # the nodes that were added, not merely named
+        self._is_shared = False
+
+    def add(self, *parts: Part | Iterable[Part]) -> Self:
+        """Add equipment, nodes and triggers. If one is refused, none is added."""
+        new = list(_flatten(parts))
+        self._check_new(new)
+        if self._is_shared:
+            self._unshare()
+        for part in new:
+            if isinstance(part, Trigger):
+                self.triggers[part.name] = part
+            elif isinstance(part, Node):
+                self._name_node(part.name, part)
+                self.nodes[part.name] = self._described[part.name] = part
+            else:
+                self._connect(part)
+        return self
+
+    def _check_new(self, parts: list[Part]) -> None:
+        nodes: dict[str, Part] = {}
+        others: dict[str, Part] = {}
+        for part in parts:
+            name = part.name
+            if isinstance(part, Node):
+                twin, seen = self._described.get(name) or nodes.get(name), nodes
+            else:
+                twin = self.equipment.get(name) or self.triggers.get(name) or others.get(name)
+                seen = others
+            if twin is not None:
+                raise InputError(
+                    f"{part.label}: the name is already used by {twin.label}. "
+                    "Choose another name, or change that item with net.replace()."
+                )
+            if isinstance(part, Link) and part.upstream == part.downstream:
+                raise InputError(
+                    f"{part.label} has both ends at node {part.upstream!r}. Give it two nodes."
+                )
+            seen[name] = part
+
+    def _name_node(self, name: str, node: Node | None = None) -> None:
+        if name not in self.nodes:
+            self.nodes[name] = node or Node(name)
+            self.graph.add_node(name, equipment=[])
+
+    def _connect(self, item: Equipment) -> None:
+        for name in item.nodes:
+            self._name_node(name)
+        self.equipment[item.name] = item
+        if isinstance(item, Pipe):
+            self.pipes[item.name] = item
+        if isinstance(item, Link):
+            self.graph.add_edge(*item.nodes, key=item.name, equipment=item)
+        else:
+            self.graph.nodes[item.nodes[0]]["equipment"].append(item)
+
+    def __getitem__(self, name: str) -> Any:
+        """The equipment or trigger of that name or, failing those, the node."""
+        for kind in (self.equipment, self.triggers, self.nodes):
+            if name in kind:
+                return kind[name]
+        known = [*self.equipment, *self.triggers, *self.nodes]
+        raise InputError(f"The network has nothing named {name!r}. {suggest(name, known)}")
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.equipment or name in self.triggers or name in self.nodes
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.equipment)
+
+    def pipe(self, name: str) -> Pipe:
+        if name not in self.pipes:
+            raise InputError(f"The network has no pipe named {name!r}. {suggest(name, self.pipes)}")
+        return self.pipes[name]
+
+    def _rebuilt(self, swaps: Mapping[int, Part | None], fluid: Liquid | None = None) -> "Network":
+        """A copy in the same order, with the parts whose id is in `swaps` changed or dropped."""
+        twin = Network(fluid or self.fluid, self.name, self.settings)
+        twin.notes = list(self.notes)
+        nodes = [n for n in self.nodes.values() if n.name in self._described or id(n) in swaps]
+        parts: list[Part] = [*self.equipment.values(), *self.triggers.values(), *nodes]
+        twin.add(kept for part in parts if (kept := swaps.get(id(part), part)) is not None)
+        twin.nodes = {
+            name: twin.nodes[name] for name in self.nodes | twin.nodes if name in twin.nodes
+        }
+        return twin
+
+    def copy(self, fluid: Liquid | None = None) -> "Network":
+        """A copy to add to, with another liquid if one is given."""
+        return self._rebuilt({}, fluid)
+
+    def snapshot(self) -> "Network":
+        """A quick twin for a result to keep, which later additions to this one do not reach."""
+        self._is_shared = True
+        return copy.copy(self)
+
+    def _unshare(self) -> None:
+        self.__dict__.update(self.copy().__dict__)
+
+    def replace(self, name: str, /, **changes: Any) -> "Network":
+        """A copy in which the named item has these parameters changed."""
+        part = self[name]
+        return self._rebuilt({id(part): part.replace(**changes)})
+
+    def without(self, *names: str) -> "Network":
+        """A copy that lacks the named items."""
+        return self._rebuilt({id(self[name]): None for name in names})
+
+    @property
+    def elevations(self) -> dict[str, float]:
+        """Each node's height: its own, that of a pipe profile that ends there, or zero."""
+        return dict.fromkeys(self.nodes, 0.0) | node_elevations(self.nodes, self.pipes)
+
+    def main_route(self) -> list[str]:
+        """The pipes along the longest run through the network, for plots against distance."""
+        return main_route(self.graph)
+
+    def equations(self, transient: bool = False) -> Any:
+        """The sparse Jacobian at the steady state, with labelled rows and columns.
+
+        With `transient`, that of a time step, in which each pipe gives a C+ and a C- row.
+        """
+        from hydronet.solvers.equations import show_equations
+
+        return show_equations(self, transient)
+
+    def plot(self, *args: Any, **options: Any) -> Any:
+        """Draw the network."""
+        from hydronet.results.plots import plot_network
+
+        return plot_network(self, *args, **options)
+
+    def to_excel(self, path: str | os.PathLike[str], *args: Any, **options: Any) -> Path:
+        """Write the model as a workbook that `read_network` reads back."""
+        from hydronet.io.workbook import write_network
+
+        write_network(self, path, *args, **options)
+        return Path(path)
+
+    def __repr__(self) -> str:
+        title = f" {self.name!r}" if self.name else ""
+        return f"<Network{title}: {len(self.nodes)} nodes, {len(self.equipment)} items>"
+
+
+def _flatten(parts: Iterable[Any]) -> Iterator[Part]:
+    for part in parts:
+        if isinstance(part, Link | Terminal | Node | Trigger):
+            yield part
+        elif isinstance(part, Iterable) and not isinstance(part, str):
+            yield from _flatten(part)
+        else:
+            raise InputError(f"{part!r} cannot join a network. Add equipment, nodes or triggers.")

@@ -1,0 +1,64 @@
+"""The event log of a run, in words."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from hydronet.equipment.base import Condition
+from hydronet.results.findings import condition_warnings
+from hydronet.solvers.layout import OF_ITEM, OF_NODE, OF_TRIGGER
+from hydronet.solvers.system import System
+
+CAVITY = (Condition("cavity formed", "cavity collapsed"),)
+TRIGGERED = (Condition("triggered"),)
+BRIEF_STEPS = 5.5
+QUIET_TIME = 10.0  # s
+
+Change = tuple[float, int, int, Condition, bool]  # time, owner, index, what, whether it begins
+
+
+def _changes(system: System, log: np.ndarray) -> Iterator[Change]:
+    for time, owner, index, before, after in log.tolist():
+        if owner == OF_ITEM:
+            conditions = system.equipment[index].conditions
+        else:
+            conditions = TRIGGERED if owner == OF_TRIGGER else CAVITY
+        for bit, condition in enumerate(conditions):
+            if (before ^ after) >> bit & 1:
+                yield time, owner, index, condition, bool(after >> bit & 1)
+
+
+def _episodes(changes: Iterable[Change], dt: float) -> list[Change]:
+    """The changes, less the brief lapses of a cavity or a warning, which would flood the list."""
+    kept: dict[int, Change] = {}
+    ended: dict[tuple[int, int, Condition], int] = {}
+    for number, change in enumerate(changes):
+        time, owner, index, condition, begins = kept[number] = change
+        key = owner, index, condition
+        if not begins:
+            ended[key] = number
+        elif key in ended:
+            lapse = BRIEF_STEPS * dt if condition in CAVITY else 0 if condition.ends else QUIET_TIME
+            if time - kept[ended[key]][0] < lapse:
+                del kept[ended.pop(key)], kept[number]
+    return list(kept.values())
+
+
+def describe(
+    system: System, log: np.ndarray, dt: float
+) -> tuple[list[tuple[float, str, str]], list[str]]:
+    """The rows (time, equipment, event) in order of time, and the warnings that they raise."""
+    names = {OF_NODE: system.node_names, OF_TRIGGER: list(system.network.triggers)}
+    items = list(system.item_index)
+    rows, warnings = [], []
+    complaints: dict[tuple[int, str], float] = {}
+    for time, owner, index, condition, begins in _episodes(_changes(system, log), dt):
+        name = names.get(owner, items)[index]
+        if event := condition.begins if begins else condition.ends:
+            rows.append((time, name, event))
+        if begins and condition.warning:
+            complaints.setdefault((index, condition.warning), time)
+        if owner == OF_TRIGGER and time == 0:
+            warnings.append(f"Trigger {name!r} fires in the steady state. Check its threshold.")
+    raised = ((system.equipment[i], words, time) for (i, words), time in complaints.items())
+    return sorted(rows, key=lambda row: row[0]), warnings + condition_warnings(raised)

@@ -1,0 +1,56 @@
+"""Tables and warnings that steady and transient results share."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydronet.equipment import Equipment, Pipe
+from hydronet.errors import InputError
+from hydronet.network import Network
+from hydronet.network.routes import directions
+
+
+def along_route(
+    network: Network, names: Sequence[Any], table: Callable[[Pipe], pd.DataFrame]
+) -> pd.DataFrame:
+    """Each pipe's table against distance, end to end, with its `limit`. No names: the main route."""
+    flat = [n for name in names for n in ([name] if isinstance(name, str) else name)]
+    pipes = [network.pipe(name) for name in flat or network.main_route()]
+    if not pipes:
+        raise InputError("The network has no pipes to follow. Read its node pressures instead.")
+    parts, covered = [], 0.0
+    for pipe, forward in zip(pipes, directions(network.graph, pipes), strict=True):
+        part = table(pipe)
+        part["limit"] = pipe.max_pressure or np.inf
+        if not forward:
+            part = part.iloc[::-1].set_axis(pipe.length - part.index[::-1])
+        parts.append(part.set_axis(part.index + covered))
+        covered += pipe.length
+    return pd.concat(parts).rename_axis("distance")
+
+
+def limit_table(network: Network, peaks: pd.DataFrame) -> pd.DataFrame:
+    """Each rated pipe's highest `pressure` against its limit."""
+    limits = {name: p.max_pressure for name, p in network.pipes.items() if p.max_pressure}
+    table = peaks.loc[list(limits)].copy()
+    table.insert(0, "limit", np.array(list(limits.values()), float))
+    table["margin"] = table["limit"] - table["pressure"]
+    table["exceeded"] = table["margin"] < -1e-9 * table["limit"]
+    return table.rename_axis("pipe")
+
+
+def condition_warnings(raised: Iterable[tuple[Equipment, str, float | None]]) -> list[str]:
+    """One sentence for each (item, complaint, first time); many alike are counted, not listed."""
+    alike = defaultdict(list)
+    for item, complaint, time in raised:
+        when = "" if time is None else f"From t = {time:.4g} s, "
+        alike[complaint].append(f"{when}{item.label} {complaint}.")
+    warnings = []
+    for sentences in alike.values():
+        warnings += sentences[:3]
+        if len(sentences) > 3:
+            warnings[-1] += f" The same holds for {len(sentences) - 3} more."
+    return warnings

@@ -1,0 +1,99 @@
+"""The result of `solve_steady`."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydronet.equipment import Pipe
+from hydronet.network.checks import listed
+from hydronet.results.findings import along_route, condition_warnings, limit_table
+from hydronet.results.outputs import SteadyOutputs
+from hydronet.solvers.recorder import recorded_fields
+from hydronet.solvers.system import System
+
+
+class SteadyResult(SteadyOutputs):
+    """Series in SI, with gauge pressures: by node for `pressure` and `head`, else by equipment."""
+
+    def __init__(self, system: System) -> None:
+        self.network = system.network.snapshot()
+        nodes = pd.Index(system.node_names, name="node", dtype=object)
+        items = pd.Index(list(system.item_index), name="equipment", dtype=object)
+        pressure = system.nodes["pressure"][:-1].copy()
+        head = system.elevation + pressure / self.network.fluid.specific_weight
+        self.elevation = pd.Series(system.elevation, nodes, name="elevation")
+        self.pressure = pd.Series(pressure, nodes, name="pressure")
+        self.head = pd.Series(head, nodes, name="head")
+        self.flow = pd.Series(system.items["flow"] + 0.0, items, name="flow")
+        owners, _ = recorded_fields(system)["opening"]
+        openings = [system.fields.value(owner, "opening") for owner in owners]
+        self.opening = pd.Series(openings, items[owners], name="opening", dtype=float)
+        self.warnings = [*system.warnings, *_conditions(system), *self._slack_flow()]
+
+    @cached_property
+    def velocity(self) -> pd.Series:
+        """Mean velocity in each pipe."""
+        pipes = self.network.pipes
+        return (self.flow[list(pipes)] / [p.area for p in pipes.values()]).rename("velocity")
+
+    def _along(self, pipe: Pipe) -> tuple[np.ndarray, ...]:
+        """Distance, elevation, pressure and head at the ends and the corners of its profile."""
+        distance = np.array([0, pipe.length])
+        if pipe.profile is not None:
+            distance = np.interp(pipe.profile.x, pipe.profile.x[[0, -1]], distance)
+        heights = [self.elevation[node] for node in pipe.nodes]
+        elevation = pipe.elevations(distance, *heights)
+        elevation[[0, -1]] = heights
+        head = np.interp(distance, [0, pipe.length], [self.head[node] for node in pipe.nodes])
+        return distance, elevation, (head - elevation) * self.network.fluid.specific_weight, head
+
+    def profile(self, *pipes: Any) -> pd.DataFrame:
+        """Elevation, pressure, head and limit against distance, along a pipe or a route."""
+
+        def table(pipe: Pipe) -> pd.DataFrame:
+            distance, *columns = self._along(pipe)
+            return pd.DataFrame(np.transpose(columns), distance, ["elevation", "pressure", "head"])
+
+        return along_route(self.network, pipes, table)
+
+    @cached_property
+    def limits(self) -> pd.DataFrame:
+        """For each pipe with a `max_pressure`: limit, pressure, distance, margin, exceeded."""
+        peaks = {}
+        for name, pipe in self.network.pipes.items():
+            if pipe.max_pressure is not None:
+                distance, _, pressure, _ = self._along(pipe)
+                peaks[name] = pressure.max(), distance[pressure.argmax()]
+        table = pd.DataFrame(peaks.values(), list(peaks), ["pressure", "distance"], dtype=float)
+        return limit_table(self.network, table)
+
+    def _slack_flow(self) -> list[str]:
+        vapor = self.network.fluid.cavitation_pressure - 1e-3
+        places = list(self.pressure.index[self.pressure.to_numpy() < vapor])
+        for name, pipe in self.network.pipes.items():
+            if pipe.profile is not None and self._along(pipe)[2].min() < vapor:
+                places.append(name)
+        if not places:
+            return []
+        return [
+            f"The steady pressure is below vapour pressure at {listed(places)}. The line would run "
+            "slack there, which is not modelled, so the flows are not to be trusted. "
+            "Raise the back pressure."
+        ]
+
+    def __repr__(self) -> str:
+        return f"<Steady state of {self.network!r}>"
+
+
+def _conditions(system: System) -> list[str]:
+    statuses = system.items["status"]
+    return condition_warnings(
+        (item, complaint, None)
+        for index in np.flatnonzero(statuses).tolist()
+        for item in [system.equipment[index]]
+        for bit, condition in enumerate(item.conditions)
+        if statuses[index] >> bit & 1
+        and (complaint := condition.in_steady_state or condition.warning)
+    )

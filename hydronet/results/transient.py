@@ -1,0 +1,202 @@
+"""The result of `solve_transient`."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydronet.equipment import Pipe
+from hydronet.errors import InputError
+from hydronet.network.checks import listed
+from hydronet.results.envelopes import Envelopes
+from hydronet.results.events import describe
+from hydronet.results.findings import along_route, limit_table
+from hydronet.results.outputs import TransientOutputs
+from hydronet.results.steady import SteadyResult
+from hydronet.solvers.layout import OF_NODE
+from hydronet.solvers.recorder import Stretch
+from hydronet.solvers.transient import Run, probe
+from hydronet.units import Quantity, to_si
+
+FRICTION_WORDS = {
+    "constant": "Each turbulent pipe keeps its steady friction factor; in the others it follows "
+    "the flow.",
+    "quasi_steady": "Friction follows the steady law at the local flow.",
+    "unsteady": "Friction is quasi-steady plus a convolution term (Zielke, or Vardy and Brown).",
+}
+
+
+class TransientResult(TransientOutputs):
+    """DataFrames against time in s, in SI with gauge pressures: a column per node or item.
+
+    Envelopes, peaks, volumes and events see every step, whatever was recorded.
+    """
+
+    def __init__(self, run: Run, steady: SteadyResult) -> None:
+        self.network, self.steady, self.settings = steady.network, steady, run.settings
+        self.dt, self._grid = run.grid.dt, run.grid
+        self.time, tables = run.recorded()
+        index = pd.Index(self.time, name="time")
+        frames = {
+            key: pd.DataFrame(
+                table, index, pd.Index(run.channels[key].names, dtype=object), copy=False
+            )
+            for key, table in tables.items()
+        }
+        self.pressure, self.flow = frames.pop("pressure"), frames.pop("flow")
+        self.outlet_flow, self.opening = frames.pop("outlet_flow"), frames.pop(".opening")
+        self.recorded = {key[1:]: frame for key, frame in frames.items()}
+        self.recorded_units = {key[1:]: run.channels[key].unit for key in frames}
+        self.volume = pd.Series(run.system.items["volume"].copy(), steady.flow.index, name="volume")
+
+        self._envelopes = Envelopes(run, steady)
+        log = np.concatenate(run.events)
+        self._events, raised = describe(run.system, log, self.dt)
+        at_nodes = log[log["owner"] == OF_NODE][::-1]
+        self._cavity_times = dict(zip(at_nodes["index"].tolist(), at_nodes["time"], strict=True))
+        self.warnings = [*steady.warnings, *run.grid.warnings, *raised, *self._vapour_warnings()]
+
+    @cached_property
+    def head(self) -> pd.DataFrame:
+        return self.pressure / self.network.fluid.specific_weight + self.steady.elevation.to_numpy()
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        """time, equipment, event. A cavity is listed under its pipe or its node."""
+        return pd.DataFrame(self._events, columns=["time", "equipment", "event"])
+
+    @cached_property
+    def relieved(self) -> pd.Series:
+        """The volume that each relief device discharged."""
+        devices = [name for name, item in self.network.equipment.items() if item.relieves]
+        return self.volume[devices].abs().rename("relieved")
+
+    def envelope(self, *pipes: Any) -> pd.DataFrame:
+        """Elevation, steady, highest and lowest pressure and limit, along a pipe or a route."""
+        return along_route(self.network, pipes, self._envelopes.table)
+
+    @property
+    def peaks(self) -> pd.DataFrame:
+        """The highest and lowest pressure anywhere in each pipe, with distance and time."""
+        return self._envelopes.peaks
+
+    @property
+    def node_peaks(self) -> pd.DataFrame:
+        return self._envelopes.node_peaks
+
+    @cached_property
+    def limits(self) -> pd.DataFrame:
+        """For each pipe with a `max_pressure`: limit, pressure, distance, time, margin, exceeded."""
+        highest = self.peaks.filter(like="max_").rename(columns=lambda name: name[4:])
+        return limit_table(self.network, highest)
+
+    @cached_property
+    def cavities(self) -> pd.DataFrame:
+        """place, distance, time when it first formed and max_volume, for each vapour cavity."""
+        return self._envelopes.cavities(self._cavity_times)
+
+    @cached_property
+    def grid(self) -> pd.DataFrame:
+        """Each pipe's reaches, true wave speed, and the adjustment that fits it to the step."""
+        grid = self._grid
+        columns = {
+            "reaches": grid.reaches,
+            "wave_speed": grid.wave_speed,
+            "adjustment": grid.adjustment,
+            "lumped": grid.reaches == 0,
+        }
+        return pd.DataFrame(columns, pd.Index(self.network.pipes, name="pipe"))
+
+    @cached_property
+    def assumptions(self) -> list[str]:
+        """How the run was modelled, in sentences for a report."""
+        grid = self.grid
+        said = [f"The time step is {self.dt:.4g} s ({self._grid.reason})."]
+        if (adjusted := grid["adjustment"][grid["adjustment"].abs() > 1e-6]).size:
+            worst = adjusted.abs().idxmax()
+            said.append(
+                f"Wave speeds are adjusted to fit the step in {adjusted.size} of {len(grid)} pipes, "
+                f"most in {worst!r} ({adjusted[worst]:+.2%}). This shifts timing, not surge height."
+            )
+        if grid["lumped"].any():
+            names = listed(grid.index[grid["lumped"]])
+            said.append(f"Too short for the step, and lumped as columns with storage: {names}.")
+        said.append(FRICTION_WORDS[self.settings.friction])
+        if self.settings.cavitation:
+            vapor = self.network.fluid.vapor_pressure
+            return [*said, f"Cavities form at the vapour pressure, {vapor / 1e3:.4g} kPa absolute."]
+        return [*said, "Cavitation is off, so pressure may fall without limit."]
+
+    def _vapour_warnings(self) -> list[str]:
+        vapor = self.network.fluid.cavitation_pressure
+        if not self.settings.cavitation:
+            places = self._envelopes.below(vapor)
+            remedy = "That cannot happen, so the results after it are wrong. Use cavitation=True."
+            return [f"Pressure falls below vapour pressure at {listed(places)}. {remedy}"] * bool(
+                places
+            )
+        formed = [row for row in self._events if row[2] == "cavity formed"]
+        if not formed:
+            return []
+        return [
+            f"From t = {formed[0][0]:.4g} s, the liquid column separates at "
+            f"{listed(dict.fromkeys(row[1] for row in formed))}. "
+            "Peaks after a cavity collapses are uncertain by 10% or more."
+        ]
+
+    def _stretch(self, pipe: Pipe, start: Quantity, end: Quantity) -> Stretch:
+        what = f"The distance along {pipe.label}"
+        shares = [to_si(distance, "m", what) / pipe.length for distance in (start, end)]
+        if not 0 <= shares[0] <= shares[1] <= 1 + 1e-9:
+            raise InputError(f"{what} is out of range. Go from 0 up to {pipe.length:g} m.")
+        return Stretch(pipe.name, min(shares[0], 1.0), min(shares[1], 1.0))
+
+    def _probed(self, stretches: Sequence[Stretch], every_step: bool) -> dict[str, pd.DataFrame]:
+        """Run again with probes, which is cheaper than having kept every point at every step."""
+        settings = self.settings._replace(record_every=None) if every_step else self.settings
+        steps = round(self.time[-1] / self.dt)
+        times, tables = probe(self.network, self._grid, settings, stretches, steps)
+        return {key: pd.DataFrame(t, pd.Index(times, name="time")) for key, t in tables.items()}
+
+    def trace(self, pipe: str, distance: Quantity) -> pd.DataFrame:
+        """Pressure, head and flow against time, at a distance from a pipe's inlet."""
+        line = self.network.pipe(pipe)
+        share = (stretch := self._stretch(line, distance, distance)).start
+        if self.grid["lumped"][pipe]:
+            ends = self.pressure[line.upstream], self.pressure[line.downstream]
+            pressure, flow = (1 - share) * ends[0] + share * ends[1], self.flow[pipe]
+        else:
+            found = self._probed([stretch], every_step=False)
+            pressure, flow = found["pressure"][0], found["flow"][0]
+        heights = self._envelopes.table(line)["elevation"]
+        height = np.interp(share * line.length, heights.index, heights)
+        head = height + pressure / self.network.fluid.specific_weight
+        return pd.DataFrame({"pressure": pressure, "head": head, "flow": flow})
+
+    def force(self, pipe: str, start: Quantity = 0, end: Quantity | None = None) -> pd.Series:
+        """The unbalanced force at every step on a straight run between two bends, in N.
+
+        It is positive downstream. The run is the whole pipe unless `start` or `end` is given.
+        """
+        line = self.network.pipe(pipe)
+        stretch = self._stretch(line, start, line.length if end is None else end)
+        return self._probed([stretch], every_step=True)["force"][0].rename("force")
+
+    def forces(self) -> pd.DataFrame:
+        """The largest force on each whole pipe, downstream and upstream, and when."""
+        pipes = pd.Index(self.network.pipes, name="pipe")
+        if pipes.empty:
+            raise InputError("The network has no pipes, so there are no forces. Add a pipe.")
+        force = self._probed([Stretch(name, 0, 1) for name in pipes], every_step=True)["force"]
+        columns = {
+            "max_force": force.max(),
+            "max_time": force.idxmax(),
+            "min_force": force.min(),
+            "min_time": force.idxmin(),
+        }
+        return pd.DataFrame(columns).set_axis(pipes)
+
+    def __repr__(self) -> str:
+        return f"<Transient of {self.network!r}, {self.time[-1]:.4g} s at dt = {self.dt:.4g} s>"

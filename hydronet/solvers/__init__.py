@@ -1,0 +1,1 @@
+"""From the graph to flat arrays, and the steady and transient solvers that work on them."""

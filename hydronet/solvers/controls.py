@@ -1,0 +1,42 @@
+"""Schedules, and the triggers that start them."""
+
+import numpy as np
+
+from hydronet.equipment.base import STOPWATCH
+from hydronet.errors import InputError
+from hydronet.solvers.layout import SCHEDULE, STARTS, TRIGGER
+from hydronet.solvers.packing import field_addresses
+from hydronet.solvers.system import System
+
+
+def wire_controls(system: System) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The schedule records, the trigger records, and which trigger starts which schedule."""
+    fields = system.fields
+    schedules = [(table, 0.0, target) for _, target, table in fields.schedules]
+    trips: dict[int, int] = {}
+    triggers, starts = [], []
+    for number, trigger in enumerate(system.network.triggers.values()):
+        for name in trigger.start:
+            owner = system.item_index[name]
+            owned = [i for i, schedule in enumerate(fields.schedules) if schedule[0] == owner]
+            if not owned:
+                raise InputError(
+                    f"{trigger.label} starts {system.equipment[owner].label}, which has no "
+                    "schedule. Give it one, with times counted from the trigger."
+                )
+            starts += [(number, schedule) for schedule in owned]
+        for owner in (system.item_index[name] for name in trigger.trip):
+            if owner not in trips:
+                trips[owner] = len(schedules)
+                schedules.append(
+                    (fields.table(STOPWATCH), 0.0, fields.address(owner, "since_trip"))
+                )
+            starts.append((number, trips[owner]))
+        if trigger.senses_pressure:
+            source = field_addresses(system.nodes, "pressure")[system.node_index[trigger.watch]]
+        else:
+            source = field_addresses(system.items, "flow")[system.item_index[trigger.watch]]
+        triggers.append((trigger.threshold, trigger.direction, trigger.delay, 0.0, np.inf, source))
+    records = np.array(schedules, SCHEDULE), np.array(triggers, TRIGGER), np.array(starts, STARTS)
+    records[0]["start"][records[2]["schedule"]] = np.inf
+    return records

@@ -1,0 +1,113 @@
+"""Solve the whole sparse system: by damped Newton, or by scipy.optimize."""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, splu
+
+from hydronet.solvers.nodal import POLISH, REGULARISER, Linearised, NodalSystem
+from hydronet.solvers.system import TYPICAL_PRESSURE
+
+LARGEST_DENSE = 150  # unknowns that MINPACK is given; above it, Newton-Krylov
+PATIENCE = 8  # full steps allowed without a new best
+
+
+def newton_step(nodal: NodalSystem, point: Linearised, regulariser: float = REGULARISER) -> Any:
+    try:
+        factors = splu(nodal.matrix(nodal.scaled_entries(point, regulariser)))
+    except RuntimeError:  # exactly singular
+        return np.full(nodal.size, np.nan)
+    return -factors.solve(point.residual * point.weight)
+
+
+def _full_steps(nodal: NodalSystem, point: Linearised, target: float) -> Linearised:
+    """Undamped steps cross the corners of valve equations best, but may cycle. Keep the best."""
+    best, least, idle = point, point.error, 0
+    for _ in range(100):
+        if least <= target or idle == PATIENCE:
+            break
+        point = nodal.at(point.x + newton_step(nodal, point))
+        error = point.error
+        if error == np.inf:
+            break
+        idle = 0 if error < 0.9 * least else idle + 1
+        if error < least:
+            best, least = point, error
+    return best
+
+
+def _damped_steps(nodal: NodalSystem, point: Linearised, target: float) -> Linearised:
+    """Shorten each step until the residuals shrink."""
+    for _ in range(60):
+        if point.error <= target:
+            break
+        step, size = newton_step(nodal, point), np.linalg.norm(point.residual * point.weight)
+        for share in 0.5 ** np.arange(40):
+            trial = nodal.at(point.x + share * step)
+            if np.linalg.norm(trial.residual * point.weight) < (1 - 1e-4 * share) * size:
+                break
+        else:
+            break
+        point = trial
+    return point
+
+
+def _continuation(nodal: NodalSystem, x: np.ndarray, target: float) -> Linearised:
+    """Round off every valve's corners, and sharpen them again by stages."""
+    for smoothing in 10 * TYPICAL_PRESSURE * 0.2 ** np.arange(16):
+        nodal.smooth(smoothing)
+        loose = 1e-3 * smoothing / max(np.abs(x).max(), TYPICAL_PRESSURE)
+        x = _damped_steps(nodal, _full_steps(nodal, nodal.at(x), loose), loose).x
+    nodal.smooth(0.0)
+    return _full_steps(nodal, nodal.at(x), target)
+
+
+def _optimize(nodal: NodalSystem, start: Linearised, target: float) -> Linearised:
+    from scipy import optimize
+
+    def residual(x: np.ndarray) -> np.ndarray:
+        return nodal.at(x).residual * start.weight
+
+    def jacobian(x: np.ndarray) -> Any:
+        return nodal.matrix(nodal.scaled_entries(nodal.at(x)._replace(weight=start.weight)))
+
+    try:
+        if nodal.size <= LARGEST_DENSE:
+            found = optimize.root(residual, start.x, jac=lambda x: jacobian(x).toarray(), tol=1e-13)
+        else:
+            inverse = LinearOperator((nodal.size,) * 2, splu(jacobian(start.x)).solve, dtype=float)
+            options = {"fatol": target * TYPICAL_PRESSURE / POLISH, "maxiter": 30}
+            options["jac_options"] = {"inner_M": inverse}
+            found = optimize.root(residual, start.x, method="krylov", options=options)
+    except (ValueError, RuntimeError, OverflowError):
+        return start
+    point = nodal.at(found.x)
+    # scipy stops on the residual, which says little of a sealed node's pressure. One step does.
+    polished = nodal.at(point.x + newton_step(nodal, point))
+    return polished if polished.error <= max(point.error, target) else min(point, start, key=_error)
+
+
+def _error(point: Linearised) -> float:
+    return point.error
+
+
+def solve(
+    nodal: NodalSystem, x: np.ndarray, tolerance: float, by_scipy: bool = False
+) -> Linearised:
+    """The best point found, which the system is left holding. The caller checks its error."""
+    target = tolerance * POLISH
+    with np.errstate(all="ignore"):
+        best = nodal.at(x)
+        if by_scipy and best.error > target:
+            best = _optimize(nodal, best, target)
+        best = _full_steps(nodal, best, target)
+        remedies = (
+            lambda: _damped_steps(nodal, best, target),
+            lambda: _continuation(nodal, x, target),
+            lambda: _full_steps(nodal, _optimize(nodal, best, target), target),
+        )
+        for remedy in remedies:
+            if best.error > target * 100:
+                best = min(best, remedy(), key=_error)
+    nodal.scatter(best.x)
+    return best

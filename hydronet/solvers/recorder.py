@@ -1,0 +1,87 @@
+"""Which values a run keeps at each recorded step."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hydronet.errors import InputError
+from hydronet.solvers.layout import PROBE
+from hydronet.solvers.packing import field_addresses
+from hydronet.solvers.system import System
+
+MOST_VALUES = 250_000_000  # 2 GB
+
+
+class Channel(NamedTuple):
+    """One quantity, for several places."""
+
+    names: list[str]
+    sources: np.ndarray
+    unit: str
+
+
+class Stretch(NamedTuple):
+    """Part of a pipe to probe, as shares of its length."""
+
+    pipe: str
+    start: float
+    end: float
+
+
+def recorded_fields(system: System) -> dict[str, tuple[list[int], str]]:
+    """For each field that equipment asks to have recorded, its owners and its unit."""
+    found: dict[str, tuple[list[int], str]] = {"opening": ([], "")}
+    for index in np.flatnonzero(~system.is_pipe).tolist():
+        for field, unit in system.equipment[index].recorded.items():
+            found.setdefault(field, ([], unit))[0].append(index)
+    return found
+
+
+def standard_channels(system: System, pipes: np.ndarray) -> dict[str, Channel]:
+    flows = field_addresses(system.items, "flow")
+    outflows = flows.copy()
+    outflows[pipes["item"]] = field_addresses(pipes, "outflow")
+    network = system.network
+    channels = {
+        "pressure": Channel(system.node_names, field_addresses(system.nodes, "pressure")[:-1], ""),
+        "flow": Channel(list(network.equipment), flows, ""),
+        "outlet_flow": Channel(list(network.pipes), outflows[system.is_pipe], ""),
+    }
+    for field, (owners, unit) in recorded_fields(system).items():
+        sources = np.array([system.fields.address(owner, field) for owner in owners], np.int64)
+        channels[f".{field}"] = Channel([system.equipment[i].name for i in owners], sources, unit)
+    return channels
+
+
+def probe_channels(
+    system: System, pipes: np.ndarray, stretches: Sequence[Stretch]
+) -> tuple[np.ndarray, dict[str, Channel]]:
+    """A probe for each stretch that is on the grid. Of a lumped pipe, only the flow is read."""
+    if not stretches:
+        return np.zeros(0, PROBE), {}
+    owners = np.array([system.item_index[stretch.pipe] for stretch in stretches])
+    gridded = np.isin(owners, pipes["item"])
+    probes = np.zeros(gridded.sum(), PROBE)
+    probes["pipe"] = np.searchsorted(pipes["item"], owners[gridded])
+    shares = np.array([stretch[1:] for stretch in stretches])[gridded]
+    probes["start"], probes["end"] = pipes["reaches"][probes["pipe"]] * shares.T
+    channels = {}
+    for field in ("pressure", "flow", "force"):
+        sources = field_addresses(system.items, "flow")[owners]
+        sources[gridded] = field_addresses(probes, field)
+        channels[field] = Channel([stretch.pipe for stretch in stretches], sources, "")
+    return probes, channels
+
+
+def count_rows(steps: int, stride: int, columns: int, dt: float) -> int:
+    """Rows for every stride-th step and the last, if they fit."""
+    rows = -(-steps // stride) + 1
+    if rows * columns > MOST_VALUES:
+        every = 1.1 * steps * dt / max(MOST_VALUES // columns - 2, 1)
+        raise InputError(
+            f"This run would record {rows * columns:.3g} values, and the limit is "
+            f"{MOST_VALUES:,}. Give record_every={every:.2g} (seconds) or more: envelopes and "
+            "events still see every step."
+        )
+    return rows

@@ -1,0 +1,70 @@
+"""Sections that shut valves cut off from every tank, whose steady pressure no equation sets.
+
+Each takes a node's `sealed_pressure`, else the lowest pressure beyond a shut valve that leads out
+of it, and at least atmospheric pressure at its highest node. A check valve may then raise it.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from hydronet.network.checks import listed
+from hydronet.solvers.nodal import NodalSystem
+
+NUDGE = 1e-1  # Pa, on scaled flows: a check valve on the point of opening then counts as shut
+
+
+class SealedSections:
+    def __init__(self, nodal: NodalSystem, x: np.ndarray) -> None:
+        self.nodal, self.x = nodal, x
+        count = len(nodal.nodes)
+        joined = np.ones((2, len(nodal.active)), bool)
+        for sign in (-1, 1):
+            nodal.at(np.concatenate([x[:count], x[count:] + sign * NUDGE]))
+            joined &= nodal.rows[1:3] != 0
+        # An item that holds only one of its pressures ties that node to the atmosphere.
+        ends = np.where(joined, [nodal.leaves, nodal.enters], count)
+        ties = sparse.coo_array((np.ones(ends.shape[1]), tuple(ends)), shape=(count + 1,) * 2)
+        self.section = connected_components(ties, directed=False)[1]
+        self.is_sealed = self.section != self.section[-1]
+
+    def any(self) -> bool:
+        return bool(self.is_sealed.any())
+
+    def relaxed(self) -> np.ndarray:
+        """The unknowns, with each sealed section moved to its chosen pressure."""
+        nodal, section = self.nodal, self.section
+        nodes = list(nodal.system.network.nodes.values())
+        count, sections = len(nodes), section.max() + 1
+        pressure = np.append(self.x[:count], 0.0)
+        level = pressure + nodal.system.nodes["static"]
+
+        shift, floor = np.full(sections, np.inf), np.full(sections, -np.inf)
+        np.maximum.at(floor, section, -pressure)
+        out = self.is_sealed[nodal.leaves] & ~self.is_sealed[nodal.enters]
+        start, end = nodal.leaves[out], nodal.enters[out]
+        np.minimum.at(shift, section[start], level[end] - level[start])
+        shift = np.where(np.isinf(shift), floor, np.maximum(shift, floor))
+        for index in np.flatnonzero(self.is_sealed):
+            if (given := nodes[index].sealed_pressure) is not None:
+                shift[section[index]] = given - pressure[index]
+        x = self.x.copy()
+        x[:count] += np.where(self.is_sealed, shift[section], 0.0)[:-1]
+        return x
+
+    def warnings(self) -> list[str]:
+        """Only pipes hold enough liquid for the choice to matter."""
+        system = self.nodal.system
+        nodes = system.network.nodes.values()
+        told = [self.section[i] for i, node in enumerate(nodes) if node.sealed_pressure is not None]
+        free = self.is_sealed & ~np.isin(self.section, told)
+        count = len(nodes)
+        free[:count] &= np.abs(self.relaxed() - self.x)[:count] < 1  # else a check valve set it
+        pipes = np.flatnonzero(system.is_pipe & free[self.nodal.enters])
+        if not len(pipes):
+            return []
+        return [
+            f"Shut valves seal off {listed(system.equipment[i].name for i in pipes)}, so the steady "
+            "pressure there is assumed: that beyond the outlet valve, or atmospheric. "
+            "To set it, give one of its nodes a sealed_pressure."
+        ]

@@ -1,0 +1,203 @@
+"""Set up a transient from the steady state, and drive the compiled loop."""
+
+import dataclasses
+import time
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hydronet.equipment import Tank
+from hydronet.errors import InputError, SolverError
+from hydronet.network import Network
+from hydronet.solvers.blocks import find_blocks
+from hydronet.solvers.controls import wire_controls
+from hydronet.solvers.grid import Grid
+from hydronet.solvers.layout import CLOCK, EVENT
+from hydronet.solvers.loop import UNSOLVED, Arrays, advance
+from hydronet.solvers.newton import solve
+from hydronet.solvers.nodal import NodalSystem
+from hydronet.solvers.pipe_grid import SLACK, PipeGrid
+from hydronet.solvers.recorder import Stretch, count_rows, probe_channels, standard_channels
+from hydronet.solvers.steady import settle
+from hydronet.solvers.system import System
+
+# A node with no pipe stores this little, relative to its block's pipes. That is enough to keep
+# its pressure when shut valves seal it.
+TRACE_STORAGE = 1e-8
+SLICE = 0.1  # seconds in compiled code between looks at progress and Ctrl-C
+
+
+class Settings(NamedTuple):
+    """The arguments of `solve_transient`, in SI."""
+
+    duration: float
+    dx: float | None
+    dt: float | None
+    friction: str
+    cavitation: bool
+    solver: str
+    tolerance: float
+    record_every: float | None
+
+
+class Run:
+    """One transient. With `stretches` it records those alone."""
+
+    def __init__(
+        self, system: System, grid: Grid, settings: Settings, stretches: Sequence[Stretch] = ()
+    ) -> None:
+        self.system, self.grid, self.settings = system, grid, settings
+        self.vapor = system.network.fluid.cavitation_pressure if settings.cavitation else -np.inf
+        self._check_tanks()
+        self.stride = max(round((settings.record_every or 0) / grid.dt), 1)
+        columns = 3 * len(stretches) or len(system.nodes) + len(system.items) + len(grid.reaches)
+        count_rows(grid.steps, self.stride, columns, grid.dt)  # refuse before allocating
+
+        self.points = PipeGrid(system, grid, settings.friction, self.vapor)
+        pipes = self.points.pipes
+        is_active = np.ones(len(system.items), bool)
+        is_active[pipes["item"]] = False
+        self.active = np.flatnonzero(is_active)
+        blocks, work, block_of = find_blocks(system, self.active)
+        self._start_nodes(blocks, block_of)
+        system.items["dt"][self.active] = grid.dt
+        system.items["last_flow"] = system.items["flow"]
+
+        probes, self.channels = probe_channels(system, pipes, stretches)
+        self.channels = self.channels or standard_channels(system, pipes)
+        sources = np.concatenate([channel.sources for channel in self.channels.values()])
+        history = np.empty(
+            (count_rows(grid.steps, self.stride, len(sources), grid.dt), len(sources))
+        )
+
+        self.clock = np.zeros(1, CLOCK)
+        self.clock[["dt", "vapor", "tolerance"]] = grid.dt, self.vapor, settings.tolerance
+        self.clock[["steps", "stride", "slack"]] = grid.steps, self.stride, SLACK
+        schedules, triggers, starts = wire_controls(system)
+        log = np.empty(len(system.items) + len(system.nodes) + len(triggers) + 4096, EVENT)
+        self.arrays = Arrays(
+            self.clock, system.nodes, system.items, self.active, pipes, self.points.points,
+            blocks, work, schedules, triggers, starts, probes, log, sources, history,
+        )  # fmt: skip
+        self.events = [log[:0].copy()]
+        self._nodal: NodalSystem | None = None
+
+    def _check_tanks(self) -> None:
+        system = self.system
+        for index in np.flatnonzero(system.items["upstream"] == system.atmosphere).tolist():
+            if isinstance(tank := system.equipment[index], Tank):
+                height = system.items["elevation"][index]
+                if tank.lowest_pressure(height, system.network.fluid) < self.vapor:
+                    raise InputError(
+                        f"{tank.label} is held below the liquid's vapour pressure, so it would "
+                        "boil. Raise its pressure, or give cavitation=False."
+                    )
+
+    def _start_nodes(self, blocks: np.ndarray, block_of: np.ndarray) -> None:
+        system, grid, pipes = self.system, self.grid, self.points.pipes
+        nodes, count = system.nodes[:-1], system.atmosphere
+
+        def at_both_ends(owners: np.ndarray, values: np.ndarray) -> np.ndarray:
+            ends = (system.items[end][owners] for end in ("upstream", "downstream"))
+            return np.add(*(np.bincount(end, values, count) for end in ends), dtype=float)
+
+        # A lumped pipe keeps its inertia as an item, and gives half its storage to each node.
+        lumped = grid.reaches == 0
+        length = np.array([pipe.length for pipe in system.network.pipes.values()])
+        half = 0.5 * length / (grid.wave_speed * grid.dt * self.points.impedance)
+        storage = at_both_ends(np.flatnonzero(system.is_pipe)[lumped], half[lumped])
+        admittance = storage + at_both_ends(pipes["item"], 1 / pipes["impedance"])
+
+        inside = block_of >= 0
+        largest = np.zeros(len(blocks))
+        np.maximum.at(largest, block_of[inside], admittance[inside])
+        blocks["impedance"] = 1 / np.where(largest > 0, largest, 1 / nodes["impedance"][0])
+        nodes["impedance"][~inside] = 1 / admittance[~inside]
+        nodes["impedance"][inside] = blocks["impedance"][block_of[inside]]
+        ends = system.items["downstream"][self.active]
+        system.items["impedance"][self.active] = nodes["impedance"][ends]
+
+        trace = np.where(admittance == 0, TRACE_STORAGE / nodes["impedance"], 0.0)
+        nodes["storage"], nodes["admittance"] = storage + trace, admittance + trace
+        nodes["pressure"] = np.maximum(nodes["pressure"], self.vapor)
+        nodes["highest"] = nodes["lowest"] = nodes["last_pressure"] = nodes["pressure"]
+        nodes["source"] = nodes["storage"] * nodes["pressure"]
+
+    @property
+    def nodal(self) -> NodalSystem:
+        if self._nodal is None:
+            pipes = self.points.pipes
+            self._nodal = NodalSystem(self.system, self.active, pipes, self.grid.dt, self.vapor)
+        return self._nodal
+
+    @property
+    def step(self) -> int:
+        return int(self.clock["step"][0])
+
+    def march(self, progress: Callable[[float], object] | None = None) -> None:
+        """Run to the end. After a SolverError, what was recorded until then is still good."""
+        by_blocks = self.settings.solver == "auto"
+        chunk = max(1_000_000 // (len(self.points.steady_pressure) + 100 * len(self.active)), 1)
+        resume, reported = True, time.perf_counter()
+        while resume or self.step < self.grid.steps:
+            began, until = time.perf_counter(), min(self.step + chunk, self.grid.steps)
+            resume = advance(self.arrays, until, by_blocks, resume) == UNSOLVED
+            if self.clock["events"][0]:
+                self.events.append(self.arrays.events[: self.clock["events"][0]].copy())
+                self.clock["events"] = 0
+            now = time.perf_counter()
+            if resume:
+                self._solve_whole(by_scipy=not by_blocks)
+            else:
+                chunk = max(int(chunk * min(SLICE / max(now - began, 1e-6), 4)), 1)
+            if progress is not None and now - reported > SLICE / 2:
+                progress(self.step / self.grid.steps)
+                reported = now
+        if progress is not None:
+            progress(1.0)
+
+    def _solve_whole(self, by_scipy: bool) -> None:
+        """Solve the step that the loop has begun, as one sparse system, from the last step."""
+        nodal, items = self.nodal, self.system.items
+        now = items["time"] = self.step * self.grid.dt
+        self.clock["stubborn"] += not by_scipy
+        nodal.nodes["pressure"] = nodal.nodes["last_pressure"]
+        items["flow"] = items["last_flow"]
+        point = solve(nodal, nodal.gather(), self.settings.tolerance, by_scipy)
+        if point.error > self.settings.tolerance:
+            place = nodal.label(int(np.nan_to_num(point.misfit, nan=np.inf).argmax()))
+            raise SolverError(
+                f"The step at t = {now:.6g} s did not converge at {place}. Look for a flow that "
+                "has nowhere to go, or set points that conflict, or try a smaller dx or dt.",
+                time=now,
+                place=place,
+            )
+
+    def recorded(self) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        """The recorded times, and each channel's table of values."""
+        rows = int(self.clock["row"][0])
+        times = np.minimum(np.arange(rows) * self.stride, self.grid.steps) * self.grid.dt
+        edges = np.cumsum([len(channel.names) for channel in self.channels.values()])
+        tables = np.split(self.arrays.history[:rows], edges[:-1], axis=1)
+        return times, dict(zip(self.channels, tables, strict=True))
+
+
+def probe(
+    network: Network, grid: Grid, settings: Settings, stretches: Sequence[Stretch], steps: int
+) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """Repeat a run for so many steps, and record the pressure, flow and force of each stretch."""
+    system = System(network)
+    settle(system, settings.tolerance, settings.solver == "scipy")
+    run = Run(system, dataclasses.replace(grid, steps=steps), settings, stretches)
+    run.march()
+    times, tables = run.recorded()
+    for column, stretch in enumerate(stretches):
+        pipe = network.pipes[stretch.pipe]
+        if system.item_index[pipe.name] in run.points.pipes["item"]:
+            tables["force"][:, column] *= pipe.area
+        else:  # a lumped pipe moves as one mass
+            mass_per_area = network.fluid.density * pipe.length * (stretch.end - stretch.start)
+            flow = tables["flow"][:, column]
+            tables["force"][:, column] = -mass_per_area * np.diff(flow, prepend=flow[0]) / grid.dt
+    return times, tables
