@@ -225,11 +225,15 @@ def _frame_table(frame: Any) -> DataTable:
     return DataTable(Sheet("the DataFrame", rows), rows, Row(1, dict(enumerate(titles))), units)
 
 
+def sheet_axes(sheet: Sheet, wanted: Wanted | None) -> tuple[Axis, Axis]:
+    return table_axes(_find_numbers(sheet), wanted)
+
+
 def read_axes(source: Any, sheet: str | None, wanted: Wanted | None) -> tuple[Axis, Axis]:
     """The x and y of a DataFrame, or of the spreadsheet at a path."""
     if hasattr(source, "to_numpy"):
         return table_axes(_frame_table(source), wanted)
-    return from_one_sheet(source, sheet, lambda cells: table_axes(_find_numbers(cells), wanted))
+    return from_one_sheet(source, sheet, lambda cells: sheet_axes(cells, wanted))
 
 
 def read_curve(

@@ -21,6 +21,8 @@ MAX_FILE_BYTES = 100_000_000
 MAX_UNPACKED_BYTES = 400_000_000
 MAX_ROWS = 1_048_576  # as many as an Excel sheet holds
 MAX_CELLS = 20_000_000
+MAX_INP_LINES = 5_000_000
+MAX_INP_LINE = 100_000  # characters
 
 _OLE = b"\xd0\xcf\x11\xe0"  # the container of old .xls files and of encrypted workbooks
 _MARKS = (

@@ -29,6 +29,12 @@ from hydronet.spelling import Typed, read_number
 from hydronet.units import Quantity, Stated, fits, is_unit
 
 T = TypeVar("T")
+_LISTING = {
+    "parameter": ["parametro", "property", "propriedade", "setting"],
+    "value": ["valor"],
+    "unit": ["units", "unidade"],
+}
+UNIT_LABELS = ("", "unit", "units", "unidade", "unidades")  # of a units row, under "name"
 HEADER_ROWS = 200  # how far down a header is looked for
 
 
@@ -274,11 +280,16 @@ def _count_names(row: Row, keys: Mapping[str, str]) -> int:
     return len({keys[key] for key in found if key in keys})
 
 
-def find_table(sheet: Sheet, names: Mapping[str, Iterable[str]]) -> DataTable:
-    """The table under the row that has the most of these names."""
+def _keys(names: Mapping[str, Iterable[str]]) -> dict[str, str]:
+    """The name that each spelling stands for. A name itself outranks any synonym."""
     keys = {headers.key(word): name for name in names for word in headers.spellings(name)}
     keys |= {headers.key(word): name for name, words in names.items() for word in words}
-    keys |= {headers.key(name): name for name in names}
+    return keys | {headers.key(name): name for name in names}
+
+
+def find_table(sheet: Sheet, names: Mapping[str, Iterable[str]]) -> DataTable:
+    """The table under the row that has the most of these names."""
+    keys = _keys(names)
     scores = [_count_names(row, keys) for row in sheet.rows[:HEADER_ROWS]]
     if not any(scores):
         raise NoTable(f"{sheet.source} has no header row. Add one, with {', '.join(names)}.")
@@ -286,10 +297,42 @@ def find_table(sheet: Sheet, names: Mapping[str, Iterable[str]]) -> DataTable:
     header, rows = sheet.rows[start], sheet.rows[start + 1 :]
     table = DataTable(sheet, rows[:1], header, None, keys)
     label = rows[0].cells.get(table["name"].index, "-") if rows and "name" in table else "-"
-    is_unnamed = headers.key(label) in ("", "unit", "units", "unidade", "unidades")
+    is_unnamed = headers.key(label) in UNIT_LABELS and not str(label).startswith(("'", '"'))
     if rows and is_unnamed and is_units_row(rows[0]):
         return DataTable(sheet, rows[1:], header, rows[0], keys)
     return DataTable(sheet, rows, header, None, keys)
+
+
+def find_listing(sheet: Sheet, names: Iterable[str]) -> DataTable:
+    """A table of one row, from names down a column with their values beside, or across a row."""
+    spellings = dict.fromkeys(names, ())
+    keys = _keys(spellings)
+    try:
+        listed = find_table(sheet, _LISTING)
+    except NoTable:
+        listed = None
+    if listed is not None and "parameter" in listed and "value" in listed:
+        rows = listed.rows
+        place = {name: column.index for name, column in listed.named.items()}
+    elif any(_count_names(row, keys) > 1 for row in sheet.rows[:HEADER_ROWS]):
+        table = find_table(sheet, spellings)
+        drop_footnotes(table.rows)
+        if len(table) != 1:
+            raise InputError(f"{sheet.source} has {len(table)} rows of values. Give it one.")
+        return table
+    else:
+        starts = (i for i, row in enumerate(sheet.rows) if _count_names(row, keys))
+        if (start := next(starts, None)) is None and any(len(r.cells) > 1 for r in sheet.rows):
+            raise NoTable(f"{sheet.source} has no known parameter. Use {', '.join(spellings)}.")
+        rows = sheet.rows[start or 0 :]
+        left = min(rows[0].cells) if rows else 0
+        place = {"parameter": left, "value": left + 1, "unit": left + 2}
+    labels, values, units = (
+        Row(index + 1, {row.number - 1: row.cells[index] for row in rows if index in row.cells})
+        for index in (place["parameter"], place["value"], place.get("unit", -1))
+    )
+    turned = Sheet(sheet.source, [], sheet.delimiter, transposed=True)
+    return DataTable(turned, [values], labels, units, keys)
 
 
 def from_one_sheet(

@@ -1,0 +1,74 @@
+"""hydronet new: a model workbook to start from."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+import hydronet as hn
+from hydronet.errors import InputError
+
+if TYPE_CHECKING:
+    from hydronet.network import Network
+
+GUIDE = (
+    "A hydronet model",
+    "This example is a 5 km water line whose block valve shuts in 10 s, with a relief valve ahead "
+    "of it. Change it into your own line, save it, and run: hydronet run {name}",
+    "Each kind of equipment has a sheet, with one item to a row. Rest the pointer on a header to "
+    "see what it means. An empty cell takes the default. Empty sheets and columns may be deleted.",
+    "Equipment joins at nodes, and naming a node creates it. The Node sheet gives them elevations. "
+    "Flow is positive from upstream to downstream, and pressures are gauge.",
+    'Change the unit in a header to your own (psi, kgf/cm2, in, gpm), or type one in the cell: 20" '
+    "or 12,5 bar. Changing a header does not convert the numbers under it. No unit means SI.",
+    "Whatever changes in time, such as an opening, and any table, such as a pump curve, is the "
+    "name of a block on the Curves sheet, of another sheet, or of a file beside this one.",
+    "A column named notes is yours, and so is any column or sheet whose name starts with #.",
+)
+
+
+def example() -> "Network":
+    water = hn.Liquid("998 kg/m3", "1 cP", "2.2 GPa", vapor_pressure="2.3 kPa")
+    network = hn.Network(water, name="Example line", settings={"duration": 60})
+    size = {"outer_diameter": "324 mm", "wall": "9.5 mm", "roughness": "0.05 mm"}
+    network.add(
+        hn.Node("inlet", 0),
+        hn.Node("hill", 25),
+        *(hn.Node(name, 10) for name in ("valve inlet", "outlet", "relief outlet")),
+        hn.Tank("supply", "inlet", pressure="9 bar"),
+        hn.Tank("delivery", "outlet", pressure="3 bar"),
+        hn.Tank("slop", "relief outlet", pressure=0),
+        hn.Pipe("uphill", "inlet", "hill", length=3000, max_pressure="20 bar", **size),
+        hn.Pipe("downhill", "hill", "valve inlet", length=2000, max_pressure="20 bar", **size),
+        hn.BlockValve("block", "valve inlet", "outlet", cv=1000, opening=[(0, 1), (2, 1), (12, 0)]),
+        hn.ReliefValve(
+            "relief",
+            "valve inlet",
+            "relief outlet",
+            cv=120,
+            set_pressure="12 bar",
+            opening_time=0.5,
+            closing_time=5,
+        ),
+    )
+    return network
+
+
+@click.command()
+@click.argument("path", default="model.xlsx", type=click.Path(path_type=Path))
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+def new(path: Path, force: bool) -> None:
+    """Write a filled-in model workbook to start from (model.xlsx, unless PATH is given)."""
+    from hydronet.io.workbook import layout, write_network
+
+    if path.is_dir():
+        path /= "model.xlsx"
+    path = path if path.suffix else path.with_suffix(".xlsx")
+    if path.exists() and not force:
+        raise InputError(f"{path} exists already. Choose another name, or add --force.")
+    public = (getattr(hn, name) for name in hn.__all__ if name[0].isupper())
+    kinds = [kind for kind in public if layout.is_item(kind) and kind is not hn.Node]
+    typed = f'"{path}"' if " " in str(path) else str(path)
+    guide = [paragraph.replace("{name}", path.name) for paragraph in GUIDE]
+    write_network(example(), path, blank=kinds, guide=guide)
+    click.echo(f"Wrote {path}. Edit it, then run: hydronet run {typed}")

@@ -1,0 +1,66 @@
+"""Consumers' draw from a water network."""
+
+import math
+
+from hydronet.equipment.base import Fields, Record, Row, Terminal
+from hydronet.equipment.emitter import power_law
+from hydronet.equipment.rows import fixed_flow, greater, lesser, square_law
+from hydronet.errors import InputError
+from hydronet.fluid.liquid import Liquid
+from hydronet.parameters import Number, Schedule
+from hydronet.units import GAUGE
+
+LEAST_PRESSURE = 1.0  # Pa; a steady pressure below this is zero to within the solver's tolerance
+
+
+class Demand(Terminal):
+    """Draws a given flow in steady state, and acts as the orifice that passes it in a transient.
+
+    It follows the square root of the pressure and stops at zero. If its steady pressure is not
+    positive no orifice would pass it, and it stays fixed. Its flow in the results is negative.
+    """
+
+    positional = ("name", "node", "flow")
+
+    flow = Schedule("m^3/s", "Flow drawn at the steady pressure.", at_least=0)
+    required_pressure = Number(GAUGE, "Steady pressure below which it falls short.").optional()
+    minimum_pressure = Number(GAUGE, "With `required_pressure`: where it gets nothing.", 0)
+    exponent = Number("", "With `required_pressure`: power of pressure between.", 0.5, above=0)
+
+    def check(self) -> None:
+        if self.required_pressure is not None and self.required_pressure <= self.minimum_pressure:
+            raise InputError(
+                f"{self.label}: required_pressure is not above minimum_pressure. Raise it."
+            )
+
+    def fields(self, fluid: Liquid) -> Fields:
+        required = self.required_pressure
+        return {
+            "flow": self.flow,
+            "span": 0.0 if required is None else required - self.minimum_pressure,
+            "minimum": self.minimum_pressure,
+            "exponent": self.exponent,
+            "share": 1.0,  # of `flow`, that it gets in steady state
+            "orifice": 0.0,  # conductance per unit of flow; zero if it stays fixed
+        }
+
+    @staticmethod
+    def equation(demand: Record, at: Record) -> Row:
+        if at.dt > 0:
+            flow = demand.share * demand.flow
+            if demand.orifice == 0:
+                return fixed_flow(-flow, at)
+            return greater(fixed_flow(0.0, at), square_law(flow * demand.orifice, at), at)
+        if demand.span == 0:
+            return fixed_flow(-demand.flow, at)
+        short = power_law(demand.flow, demand.span, demand.exponent, demand.minimum, at)
+        return greater(fixed_flow(0.0, at), lesser(fixed_flow(-demand.flow, at), short, at), at)
+
+    @staticmethod
+    def update(demand: Record, at: Record) -> int:
+        if at.dt == 0:
+            pressure = at.downstream_pressure
+            demand.orifice = 1 / math.sqrt(pressure) if pressure > LEAST_PRESSURE else 0.0
+            if demand.span > 0 and demand.flow > 0:
+                demand.share = max(-at.flow / demand.flow, 0.0)
+        return 0

@@ -1,0 +1,24 @@
+"""A valve that holds a pressure drop."""
+
+from hydronet.equipment.base import Fields, Record, Row
+from hydronet.equipment.rows import greater, square_law
+from hydronet.equipment.valve import Valve
+from hydronet.fluid.liquid import Liquid
+from hydronet.parameters import Schedule
+
+
+class PressureBreaker(Valve):
+    """Holds a drop from upstream to downstream whichever way it flows, as EPANET's PBV does.
+
+    Where its `cv` alone loses more than that, it is a plain open valve.
+    """
+
+    drop = Schedule("Pa", "The drop that it holds.", at_least=0)
+
+    def fields(self, fluid: Liquid) -> Fields:
+        return {"conductance": self.conductance(fluid), "drop": self.drop}
+
+    @staticmethod
+    def equation(valve: Record, at: Record) -> Row:
+        held = (valve.drop - at.drop, -1.0, 1.0, 0.0)
+        return greater(held, square_law(valve.conductance, at), at)

@@ -1,0 +1,240 @@
+"""An .inp file as a Network."""
+
+import itertools
+import math
+import os
+import warnings
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hydronet.equipment import Demand, Emitter, FlowSource, Node, Tank
+from hydronet.errors import HydronetError, HydronetWarning, InputError
+from hydronet.fluid.liquid import Liquid
+from hydronet.io.epanet import links
+from hydronet.io.epanet.sections import SECTIONS, Line, as_number, read_sections
+from hydronet.io.epanet.state import HEAD_TOLERANCE, Branch, Point, State
+from hydronet.network import Network
+
+BULK_MODULUS, VAPOR_PRESSURE = 2.2e9, 2339.0  # of water at 20 °C; the file has neither
+_LEFT_OUT = {
+    "rule-based controls, which EPANET does not apply at time zero": ("RULES",),
+    "pipe leakage, so heads and flows will differ from those of EPANET 2.3": ("LEAKAGE",),
+    "water quality": ("QUALITY", "SOURCES", "REACTIONS", "MIXING"),
+    "energy costs and efficiencies": ("ENERGY",),
+    "map vertices, labels and tags": ("VERTICES", "LABELS", "TAGS"),
+}
+
+
+def _unused(name: str, taken: Container[str]) -> str:
+    """EPANET's ids have no spaces unless they are quoted, so ours seldom need this."""
+    while name in taken:
+        name += "'"
+    return name
+
+
+@dataclass
+class Importer:
+    state: State
+    places: dict[str, tuple[float | None, float | None]]
+    wave_speeds: Mapping[str, float]
+    moving_tanks: bool
+    fixed_demands: bool
+
+    def network(self, name: str) -> Network:
+        options = self.state.options
+        fluid = Liquid(
+            options.density,
+            options.density * options.kinematic_viscosity,
+            BULK_MODULUS,
+            VAPOR_PRESSURE,
+        )
+        unconnected = set(self.unconnected())
+        points = [point for point in self.state.points.values() if point.name not in unconnected]
+        items: list[Any] = [self._node(point.name, point) for point in points]
+        for part in (*self.state.branches.values(), *points):
+            try:
+                items.extend(
+                    self._link(part) if isinstance(part, Branch) else self._terminals(part)
+                )
+            except ArithmeticError:
+                raise part.line.error("its numbers are out of any range. Correct them.") from None
+            except InputError as error:
+                is_placed = str(error).startswith(f"{part.line.source}, line")
+                raise (error if is_placed else part.line.error(str(error))) from None
+        network = Network(fluid, name=name)
+        network.add(*items)
+        return network
+
+    def unconnected(self) -> list[str]:
+        ends = {end.name for b in self.state.branches.values() for end in (b.start, b.end)}
+        return [name for name in self.state.points if name not in ends]
+
+    def _node(self, name: str, point: Point) -> Node:
+        x, y = self.places.get(point.name, (None, None))
+        try:
+            return Node(name, point.elevation * self.state.options.length, x=x, y=y)
+        except InputError as error:
+            raise point.line.error(str(error)) from None
+
+    def _ways(self, branch: Branch) -> tuple[bool, bool]:
+        """May it flow forwards, and backwards? Not into a full tank, nor out of an empty one."""
+        forwards, backwards = True, branch.kind not in ("CV", "PUMP")
+        tank = branch.start if branch.start.kind != "junction" else branch.end
+        if tank.diameter or tank.volumes:
+            margin = HEAD_TOLERANCE / self.state.options.length
+            gives = tank.level > tank.min_level + margin
+            takes = tank.level < tank.max_level - margin or tank.overflows
+            forwards = gives if tank is branch.start else takes
+            backwards &= takes if tank is branch.start else gives
+        if branch.status == "CLOSED":
+            is_valve = branch.kind not in ("PIPE", "PUMP")  # and so is shut by itself
+            return is_valve, is_valve
+        return forwards, backwards
+
+    def _link(self, branch: Branch) -> Iterator[Any]:
+        options, ways = self.state.options, self._ways(branch)
+        ends = branch.start.name, branch.end.name
+        # A stopped pump with a curve would let a forward flow by; a closed one in EPANET does not.
+        needs_valve = not ways[0] and not branch.power if branch.kind == "PUMP" else not all(ways)
+        if needs_valve:
+            # At the lower end, the valve leaves a shut pipe under the head of its higher one,
+            # where the head of the lower one might not reach its top.
+            name = _unused(f"{branch.name} valve", self.state.branches)
+            inside = _unused(f"{branch.name} valve", self.state.points)
+            at_start = branch.start.elevation <= branch.end.elevation and branch.kind != "PUMP"
+            yield self._node(inside, branch.start if at_start else branch.end)
+            first, second = (ends[0], inside), (inside, ends[1])
+            yield links.gate(branch, name, first if at_start else second, options, ways)
+            ends = second if at_start else first
+        if branch.kind in ("PIPE", "CV"):
+            speed = self.wave_speeds.get(branch.name, self.wave_speeds.get("*"))
+            yield links.pipe(branch, ends, options, speed)
+        elif branch.kind == "PUMP":
+            yield links.pump(branch, ends, options, branch.setting if ways[0] else 0.0)
+        else:
+            yield links.valve(branch, ends, options)
+
+    def _terminals(self, point: Point) -> Iterator[Any]:
+        options, node = self.state.options, point.name
+
+        def name(kind: str) -> str:
+            return _unused(f"{kind} {node}", self.state.branches)
+
+        if point.kind != "junction":
+            head = (point.elevation + point.level) * options.length
+            yield Tank(name(point.kind), node, head=head, **self._tank_size(point))
+        flow = point.demand * options.flow
+        if flow > 0 and options.pressure_driven:
+            least = options.minimum_pressure
+            yield Demand(
+                name("demand"),
+                node,
+                flow,
+                minimum_pressure=least * options.pressure,
+                required_pressure=max(options.required_pressure or 0, least + 0.1)
+                * options.pressure,
+                exponent=options.pressure_exponent,
+            )
+        elif flow > 0 and not self.fixed_demands:
+            yield Demand(name("demand"), node, flow)
+        elif flow:
+            yield FlowSource(name("demand"), node, -flow)
+        if point.emitter:
+            yield Emitter(
+                name("emitter"),
+                node,
+                flow=point.emitter * options.flow,
+                pressure=options.pressure,
+                exponent=options.emitter_exponent,
+                backflow=options.emitter_backflow,
+            )
+
+    def _tank_size(self, tank: Point) -> dict[str, float]:
+        area = math.pi / 4 * tank.diameter**2
+        for (low, less), (high, more) in itertools.pairwise(tank.volumes or []):
+            if low <= tank.level <= high and high > low:
+                area = (more - less) / (high - low)
+        if not self.moving_tanks or area <= 0 or tank.max_level <= max(tank.min_level, 0):
+            return {}
+        unit = self.state.options.length
+        levels = {"min_level": max(tank.min_level, 0) * unit, "max_level": tank.max_level * unit}
+        return {"area": area * unit**2, **levels}
+
+    def settled(self, name: str) -> Network:
+        """The network once the controls on junction pressures have acted, as they do in EPANET."""
+        network, switches = self.network(name), self.state.switches
+        if not switches:
+            return network
+        from hydronet.drivers import solve_steady
+
+        options, seen = self.state.options, set()
+        margin = HEAD_TOLERANCE * network.fluid.specific_weight
+        while (now := tuple((s.branch.status, s.branch.setting) for s in switches)) not in seen:
+            seen.add(now)
+            try:
+                with warnings.catch_warnings(action="ignore", category=HydronetWarning):
+                    pressures = solve_steady(network).pressure
+            except HydronetError as error:
+                self.state.options.ignored.append(
+                    f"the controls on junction pressures, as the network does not solve ({error})"
+                )
+                return network
+            for switch in switches:
+                limit = switch.pressure * options.pressure
+                excess = pressures.get(switch.junction.name, math.nan) - limit
+                if excess <= margin if switch.below else excess >= -margin:
+                    switch.branch.command(switch.order)
+            if now == tuple((s.branch.status, s.branch.setting) for s in switches):
+                return network
+            network = self.network(name)
+        raise switches[0].branch.line.error(
+            "the controls on junction pressures undo each other at time zero, so the network has "
+            "no one state. Move their pressures further apart, or remove one."
+        )
+
+
+def _ignored(importer: Importer, sections: dict[str, list[Line]]) -> list[str]:
+    state = importer.state
+    ignored = [what for what, names in _LEFT_OUT.items() if any(sections[name] for name in names)]
+    if count := state.idle_controls + len(state.switches):
+        ignored.insert(0, f"what {count} control{'s' * (count > 1)} would do after time zero")
+    if state.patterns_vary:
+        ignored.insert(0, "patterns after time zero")
+    if importer.moving_tanks and any(point.volumes for point in state.points.values()):
+        ignored.append("tanks' volume curves away from their starting levels")
+    if lonely := importer.unconnected():
+        more = f" and {len(lonely) - 5} more" * (len(lonely) > 5)
+        ignored.append(f"nodes that no link reaches ({', '.join(lonely[:5])}{more})")
+    unknown = [name for name, lines in sections.items() if lines and name not in SECTIONS.values()]
+    return ignored + state.options.ignored + [f"the section [{name}]" for name in unknown]
+
+
+def read_epanet(
+    path: str | os.PathLike[str],
+    wave_speeds: Mapping[str, float],
+    moving_tanks: bool = False,
+    fixed_demands: bool = False,
+) -> Network:
+    """The network at time zero. `wave_speeds` is by pipe id, with "*" for the rest."""
+    sections = read_sections(path)
+    state = State(sections)
+    if not state.branches:
+        raise InputError(
+            f"{path} has no [PIPES], [PUMPS] or [VALVES]. Give an EPANET input file: "
+            "in EPANET, choose File, Export, Network."
+        )
+    if strangers := [name for name in wave_speeds if name != "*" and name not in state.branches]:
+        raise InputError(f"wave_speed names {strangers[0]!r}, which {path} lacks. Correct the id.")
+    places = {
+        words[0]: (as_number(words[1]), as_number(words[2]))
+        for *_, words in sections["COORDINATES"]
+        if len(words) > 2
+    }
+    importer = Importer(state, places, wave_speeds, moving_tanks, fixed_demands)
+    network = importer.settled(Path(path).stem)
+    if ignored := _ignored(importer, sections):
+        note = f"{Path(path).name} is imported as it stands at time zero. Ignored: "
+        network.notes.append(note + "; ".join(ignored) + ".")
+    return network

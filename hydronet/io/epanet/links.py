@@ -1,0 +1,138 @@
+"""EPANET's pipes, pumps and valves as hydronet equipment."""
+
+import itertools
+import math
+from typing import Any
+
+from hydronet.equipment import (
+    BlockValve,
+    CheckValve,
+    ControlValve,
+    GeneralValve,
+    Link,
+    Pipe,
+    PressureBreaker,
+    Pump,
+)
+from hydronet.equipment.rows import conductance
+from hydronet.errors import InputError
+from hydronet.io.epanet.options import CFS, FOOT, KW_PER_HP, Options
+from hydronet.io.epanet.state import Branch, Points
+from hydronet.units import GRAVITY
+
+# EPANET's minor loss is 0.02517 K Q²/D⁴ in feet and seconds: 0.09% under K v²/2g.
+MINOR_LOSS = 0.02517 / FOOT * GRAVITY * math.pi**2 / 8
+LEAST_LOSS = 1e-4  # K of a valve that EPANET gives none: it needs some to have a Cv and be closed
+GATE_LOSS = 0.2  # K, once it is opened, of the valve that stands for a closed pipe
+FEET_PER_HP = 8.814  # head times cubic feet a second, of one horsepower
+
+Ends = tuple[str, str]
+
+
+def _diameter(branch: Branch, options: Options) -> float:
+    index, default = (4, 10.0) if branch.kind in ("PIPE", "CV") else (3, None)
+    return branch.line.positive(index, "the diameter", default) * options.diameter
+
+
+def _cv(loss: float, diameter: float, options: Options) -> float:
+    """The Cv that loses K velocity heads in this bore."""
+    if loss < 0:
+        raise InputError(f"the loss coefficient is {loss:g}. Make it zero or more.")
+    area = math.pi / 4 * diameter**2
+    k = area * math.sqrt(2 / (options.density * MINOR_LOSS * max(loss, LEAST_LOSS)))
+    return k / conductance(1.0, options.density)
+
+
+def pipe(branch: Branch, ends: Ends, options: Options, wave_speed: float | None) -> Pipe:
+    line, diameter = branch.line, _diameter(branch, options)
+    length = line.positive(3, "the length", 330.0) * options.length
+    friction: dict[str, Any]
+    if options.head_loss == "H-W":
+        friction = {"hazen_williams": line.positive(5, "the roughness", 130.0)}
+    elif options.head_loss == "D-W":
+        roughness = line.number(5, "the roughness") * options.length / 1000
+        friction = {"roughness": roughness, "friction_formula": "epanet"}
+    else:  # Manning's loss goes with the square of the flow, so it is one fixed Darcy factor
+        n, radius = line.positive(5, "the roughness"), diameter / FOOT / 4
+        factor = 2 * GRAVITY * diameter * (n / (1.49 * FOOT)) ** 2 / radius**1.333
+        friction = {"friction_factor": factor}
+    return Pipe(
+        branch.name,
+        *ends,
+        length=length,
+        diameter=diameter,
+        minor_loss=branch.minor_loss * MINOR_LOSS or None,
+        wave_speed=wave_speed,
+        **friction,
+    )
+
+
+def _power_curve(points: Points) -> dict[str, Any]:
+    """head = a - b·flow^c through the shut-off head and two points."""
+    (_, shutoff), (q1, h1), (q2, h2) = points
+    if shutoff > h1 > h2 and q2 > q1 > 0 and shutoff > 0:
+        exponent = math.log((shutoff - h2) / (shutoff - h1)) / math.log(q2 / q1)
+        if 0 < exponent <= 20:
+            fall = (shutoff - h1) / q1**exponent
+            return {"coefficients": (shutoff, 0.0, -fall), "exponent": exponent}
+    raise InputError("its curve must fall in head as the flow rises. Correct its points.")
+
+
+def _to_runout(points: Points) -> Points:
+    """The curve with its last segment carried on to zero head, as EPANET carries it."""
+    (q1, h1), (q2, h2) = points[-2:]
+    runout = q2 + h2 * (q2 - q1) / (h1 - h2)
+    return [*points, (runout, 0.0)] if runout > q2 else points
+
+
+def pump(branch: Branch, ends: Ends, options: Options, speed: float) -> Pump:
+    if branch.power or not branch.curve:
+        horsepower = branch.power if options.is_us else branch.power / KW_PER_HP
+        weight = options.density * GRAVITY
+        law = {"power": horsepower * FEET_PER_HP * FOOT * CFS * weight}
+    else:
+        points = [(q * options.flow, h * options.length) for q, h in branch.curve]
+        if len(points) == 1:
+            ((flow, head),) = points
+            law = _power_curve([(0.0, 1.33334 * head), (flow, head), (2 * flow, 0.0)])
+        elif len(points) == 3 and points[0][0] == 0:
+            law = _power_curve(points)
+        elif all(a[0] < b[0] and a[1] > b[1] for a, b in itertools.pairwise(points)):
+            law = {"curve": _to_runout(points)}
+        else:
+            raise InputError("its curve must fall in head as the flow rises. Correct its points.")
+    return Pump(branch.name, *ends, speed=speed, check_valve=True, **law)
+
+
+def valve(branch: Branch, ends: Ends, options: Options) -> Link:
+    name, kind, diameter = branch.name, branch.kind, _diameter(branch, options)
+    is_active, opening = branch.status == "ACTIVE", float(branch.status != "CLOSED")
+    if kind == "GPV":
+        table = [(q * options.flow, h * options.length) for q, h in branch.curve or []]
+        return GeneralValve(name, *ends, head_loss=table, opening=opening)
+    if is_active and kind == "TCV":
+        return BlockValve(name, *ends, cv=_cv(branch.setting, diameter, options))
+    cv = _cv(branch.minor_loss, diameter, options)
+    if is_active and kind == "PCV":  # its setting and its curve are in percent
+        shares = [(x / 100, y / 100) for x, y in branch.curve or [] if 0 < x < 100]
+        opening = min(max(branch.setting / 100, 0.0), 1.0)
+        table = [(0.0, 0.0), *shares, (1.0, 1.0)]
+        return BlockValve(name, *ends, cv=cv, opening=opening, characteristic=table)
+    if not is_active or (kind == "PBV" and branch.setting <= 0):
+        return BlockValve(name, *ends, cv=cv, opening=opening)
+    if kind == "PBV":
+        return PressureBreaker(name, *ends, cv=cv, drop=branch.setting * options.pressure)
+    target = {"PRV": "downstream_pressure", "PSV": "upstream_pressure", "FCV": "flow"}[kind]
+    setting = branch.setting * (options.flow if kind == "FCV" else options.pressure)
+    return ControlValve(name, *ends, cv=cv if branch.minor_loss else None, **{target: setting})
+
+
+def gate(branch: Branch, name: str, ends: Ends, options: Options, ways: tuple[bool, bool]) -> Link:
+    """The valve that keeps a link to the `ways` that it may flow: (forwards, backwards)."""
+    if any(ways):
+        return CheckValve(name, *(ends if ways[0] else ends[::-1]))
+    if branch.kind == "PUMP":  # it has no bore, and its curve has its losses
+        return BlockValve(name, *ends, cv=1e6, opening=0.0)
+    return BlockValve(
+        name, *ends, cv=_cv(GATE_LOSS, _diameter(branch, options), options), opening=0
+    )

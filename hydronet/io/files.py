@@ -1,0 +1,62 @@
+"""Read a whole model from a file."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+
+from hydronet.errors import HydronetWarning, InputError
+from hydronet.network import Network
+from hydronet.parameters import Number, choose
+from hydronet.units import Quantity
+
+_WAVE_SPEED = Number("m/s", "Wave speed of pipes that have none.", above=0)
+
+
+def read_network(
+    path: str | os.PathLike[str],
+    wave_speed: Quantity | Mapping[str, Quantity] = None,
+    tanks: str = "fixed",
+    demands: str = "follow_pressure",
+) -> Network:
+    """Read a model workbook (.xlsx), or an EPANET network (.inp) as it stands at time zero.
+
+    `wave_speed` goes to each pipe that has neither a wave speed nor a wall, as no EPANET pipe has.
+    It is one value, or a dict by pipe name with "*" for the rest. In a transient, EPANET's `tanks`
+    are "fixed" or "moving", and its `demands` "follow_pressure" or are "fixed". Whatever is ignored
+    is listed in one warning, which the network keeps in `notes`.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"read_network was given {path!r}. Give the path of an .xlsx or .inp file."
+        )
+    given = wave_speed if isinstance(wave_speed, Mapping) else {"*": wave_speed}
+    speeds = {
+        str(name): _WAVE_SPEED.convert(speed, "read_network: wave_speed")
+        for name, speed in given.items()
+        if speed is not None
+    }
+    moving = choose(tanks, ("fixed", "moving"), "read_network: tanks") == "moving"
+    fixed = choose(demands, ("follow_pressure", "fixed"), "read_network: demands") == "fixed"
+    suffix = Path(path).suffix.lower()
+    if suffix == ".inp":
+        from hydronet.io.epanet import read_epanet
+
+        network = read_epanet(path, speeds, moving, fixed)
+    elif suffix not in (".xlsx", ".xlsm", ".xls"):
+        remedy = {
+            ".net": "In EPANET, choose File, Export, Network to save it as .inp.",
+            ".ods": "Save it as .xlsx.",
+        }.get(suffix, "Give a workbook (.xlsx) or an EPANET input file (.inp).")
+        raise InputError(f"{path} is not a kind of file that holds a model. {remedy}")
+    elif moving or fixed:
+        raise InputError(
+            f"tanks and demands are choices for an EPANET file. Leave them out, and edit {path}."
+        )
+    else:
+        from hydronet.io.workbook import read_workbook
+
+        network = read_workbook(path, speeds)
+    for note in network.notes:
+        warnings.warn(note, HydronetWarning, stacklevel=2)
+    return network

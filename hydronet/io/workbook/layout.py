@@ -1,0 +1,124 @@
+"""What the reader and the writer agree on: sheets, kinds and settings."""
+
+import ast
+import inspect
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import hydronet
+from hydronet.equipment import Equipment, Node, Trigger
+from hydronet.io.headers import key
+from hydronet.io.tables import UNIT_LABELS
+from hydronet.parameters import Count, Declared, Flag, Name, Number, Parameter
+
+FORMAT_VERSION = 1
+ORDER, NOTES = "order", "notes"  # columns that any table may have
+
+MODEL: dict[str, Parameter[Any]] = {
+    "format_version": Count("", "Version of this workbook's layout.", at_least=1),
+    "name": Name("Name of the model."),
+    "line": Parameter("For a gas-liquid line: the sheet that holds it."),
+    "warnings": Name("What was left out when the model was imported."),
+}
+SETTINGS: dict[str, Parameter[Any]] = {
+    "duration": Number("s", "Time to simulate.", above=0),
+    "dx": Number("m", "Grid spacing. With neither dx nor dt, hydronet picks a grid.", above=0),
+    "dt": Number("s", "Time step, in place of dx.", above=0),
+    "friction": Name("constant, quasi_steady or unsteady."),
+    "cavitation": Flag("May the liquid boil at its vapour pressure?"),
+    "record_every": Number("s", "Time between recorded values.", above=0),
+    "solver": Name("auto or scipy."),
+    "tolerance": Number("", "Relative tolerance of the solver.", above=0),
+}
+_OTHER_NAMES = {
+    "Model": "modelo",
+    "Settings": "configuracoes, configuracao, opcoes, simulacao",
+    "Fluid": "liquid, fluido, liquido",
+    "Curves": "curve, curvas",
+    "Read me": "leia me, notes, notas, instructions, instrucoes",
+    "Node": "nos",
+    "Pipe": "tubos, dutos, tubulacoes, trechos",
+    "Tank": "tanques, reservatorios",
+    "Pump": "bombas",
+    "BlockValve": "valvulas de bloqueio",
+    "CheckValve": "valvulas de retencao",
+    "ControlValve": "valvulas de controle",
+    "ReliefValve": "valvulas de alivio",
+    "RuptureDisk": "discos de ruptura",
+    "AirValve": "ventosas",
+    "Accumulator": "acumuladores",
+    "SurgeTank": "chamines de equilibrio",
+    "FlowSource": "fontes de vazao",
+    "Leak": "vazamentos",
+    "Demand": "demandas",
+    "Annulus": "annuli, anulares",
+}
+_ROLES = {key(w): name for name, words in _OTHER_NAMES.items() for w in (name, *words.split(","))}
+PLAIN_SHEETS = ("Model", "Settings", "Fluid", "Curves", "Read me")
+
+
+def role(sheet: str) -> str:
+    """What a sheet's name stands for. "Pipe (2)" and "Tubos" are both "Pipe"."""
+    stem = re.sub(r"\s*\([^()]*\)\s*$", "", sheet)
+    return _ROLES.get(key(stem), stem)
+
+
+def _descendants(kind: type[Declared]) -> Iterator[type[Declared]]:
+    for child in kind.__subclasses__():
+        yield child
+        yield from _descendants(child)
+
+
+def is_item(kind: type) -> bool:
+    """Is it something that is added to a network, one to a row?"""
+    return issubclass(kind, Equipment | Node | Trigger)
+
+
+def known_kinds() -> dict[str, type[Declared]]:
+    """Every declared class that is loaded, by name. Ours win, and then the latest of a name."""
+    kinds = sorted(_descendants(Declared), key=lambda k: k.__module__.startswith("hydronet."))
+    return {kind.__name__: kind for kind in kinds}
+
+
+def find_kind(name: str) -> type[Declared] | None:
+    """The class that a sheet is named after, in the singular or the plural."""
+    for load in (False, True):
+        if load:  # fluids and the gas-liquid line are loaded only on use
+            for public in hydronet.__all__:
+                if public[0].isupper() or public == "twophase":
+                    getattr(hydronet, public)
+        kinds = {key(title[:31]): kind for title, kind in known_kinds().items()}
+        if kind := kinds.get(key(name)) or kinds.get(key(name).removesuffix("s")):
+            return kind
+    return None
+
+
+def quote(text: str) -> str:
+    """Text as a cell holds it: in Python's quotes, if a spreadsheet would not give it back."""
+    is_safe = text == text.strip() and text.isprintable() and not re.search(r"_x[\da-fA-F]", text)
+    if is_safe and key(text) not in UNIT_LABELS and literal(text) is text:
+        return text
+    return repr(text).replace("_x", r"\x5fx")
+
+
+def literal(text: str) -> Any:
+    """The list, dict or quoted text that a cell spells as Python does, or else the text itself."""
+    if (
+        len(text) < 2
+        or len(text) > 32767
+        or text[0] + text[-1] not in ("[]", "()", "{}", "''", '""')
+    ):
+        return text
+    try:
+        return ast.literal_eval(text)
+    except (ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
+        return text
+
+
+def settings_of(model: Any) -> dict[str, Parameter[Any]]:
+    """The settings that a model's driver takes."""
+    if not hasattr(model, "simulate"):
+        return SETTINGS
+    names = [name for name in inspect.signature(model.simulate).parameters if name != "progress"]
+    return {name: SETTINGS.get(name) or Parameter("As Line.simulate takes it.") for name in names}

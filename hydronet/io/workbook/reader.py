@@ -1,0 +1,332 @@
+"""Read a model from a workbook."""
+
+import math
+import os
+import re
+import reprlib
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from hydronet.curves import Curve, Wanted, is_path
+from hydronet.equipment import Node, Pipe
+from hydronet.errors import InputError, suggest
+from hydronet.fluid.liquid import Liquid
+from hydronet.io import headers
+from hydronet.io.curves import sheet_axes
+from hydronet.io.sheets import Book, Row, Sheet
+from hydronet.io.tables import Column, DataTable, NoTable, drop_footnotes, find_listing, find_table
+from hydronet.io.workbook import layout
+from hydronet.network import Network
+from hydronet.parameters import (
+    Declared,
+    Flag,
+    Measured,
+    Name,
+    Names,
+    Numbers,
+    Parameter,
+    Schedule,
+    Table,
+)
+from hydronet.spelling import read_number
+from hydronet.units import conversion, fits
+
+Parameters = Mapping[str, Parameter[Any]]
+
+_FLAGS = dict.fromkeys(("true", "yes", "sim", "verdadeiro", "1"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "nao", "falso", "0"), False)
+_COEFFICIENTS = {"cv": ("gpm", "gpm/psi^0.5"), "kv": ("m3/h", "m3/h/bar^0.5")}
+
+
+class Reader:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path, self.book = Path(path), Book(path)
+        self.roles = {name: layout.role(name) for name in self.book.names if name[:1] != "#"}
+        self.used: set[str] = set()
+        self.open_parts: list[str] = []
+        self.parts: dict[str, Declared] = {}
+        self.converted: dict[tuple[str, Wanted], Curve] = {}
+
+    def sheet(self, name: str) -> Sheet:
+        self.used.add(name)
+        return self.book.read(name)
+
+    def only(self, role: str) -> str | None:
+        """The name of the one sheet that has this role."""
+        names = [name for name, its in self.roles.items() if its == role]
+        if len(names) > 1:
+            raise InputError(
+                f"{self.path} has the sheets {names[0]!r} and {names[1]!r}. Keep one, or start "
+                "the other's name with # to have it passed over."
+            )
+        return names[0] if names else None
+
+    @cached_property
+    def curves(self) -> dict[str, Sheet]:
+        """The blocks of the curve sheets, each under a row that says "Curve" and its name."""
+        blocks: dict[str, Sheet] = {}
+        for sheet in (self.sheet(name) for name, role in self.roles.items() if role == "Curves"):
+            rows: list[Row] = []
+            for row in sheet.rows:
+                first, *others = row.cells.values()
+                if not (isinstance(first, str) and first.lower().strip(":") in ("curve", "curva")):
+                    rows.append(row)
+                    continue
+                name = str(others[0]).casefold() if others else ""
+                if not name or name in blocks:
+                    raise InputError(
+                        f"{sheet.place(row.number, min(row.cells) + 1)} must name the curve below. "
+                        "Give it a name that no other curve has."
+                    )
+                blocks[name] = Sheet(sheet.source, rows := [])
+        return blocks
+
+    def block(self, name: str) -> Sheet | None:
+        """The cells that a name stands for: a block of a curve sheet, or a whole sheet."""
+        if name.casefold() not in self.curves and name in self.book.names:
+            return self.sheet(name)
+        return self.curves.get(name.casefold())
+
+    def beside(self, name: str) -> Path:
+        return self.path.parent / name.replace("\\", "/")
+
+    def rows(self, name: str, columns: tuple[str, ...]) -> Any:
+        """A table of plain numbers that is not a curve, such as a Suter table."""
+        if (cells := self.block(name)) is None:
+            return self.beside(name)
+        table = find_table(cells, dict.fromkeys(columns, ()))
+        return list(zip(*(table[column].axis().numbers for column in columns), strict=True))
+
+    def curve(self, name: str, parameter: Measured[Any], place: str) -> Any:
+        """The curve that a cell names: a block, a sheet or a file. Other text stays as it is."""
+        wanted = Wanted(("time", parameter.name), ("s", parameter.unit))
+        if isinstance(parameter, Table):
+            wanted = Wanted(parameter.columns, (parameter.x_unit, parameter.unit))
+        if (name, wanted) in self.converted:
+            return self.converted[name, wanted]
+        if (cells := self.block(name)) is not None:
+            try:
+                curve = Curve.from_axes(*sheet_axes(cells, wanted), "it", *wanted.units)
+            except InputError as error:
+                raise InputError(f"{place} names the curve {name!r}: {error}") from None
+            return self.converted.setdefault((name, wanted), curve)
+        if is_path(name):
+            return self.beside(name)
+        stock = parameter.named if isinstance(parameter, Table) else {}
+        if headers.key(name) in map(headers.key, stock) or (not stock and read_number(name)):
+            return None
+        raise InputError(
+            f"{place} holds {reprlib.repr(name)}, which is no number and no curve on the Curves "
+            f"sheet. {suggest(name.casefold(), [*stock, *self.curves])}"
+        )
+
+    def value(self, column: Column, row: int, parameter: Parameter[Any]) -> Any:
+        """A cell as the argument for its parameter."""
+        if (text := column.text(row)) is None:
+            return None
+        if isinstance(parameter, Name):
+            return name if isinstance(name := layout.literal(text), str) else text
+        if isinstance(parameter, Flag):
+            return _FLAGS.get(headers.plain(text), text)
+        if isinstance(parameter, Schedule | Table):
+            is_named = isinstance(column.cell(row), str) or isinstance(parameter, Table)
+            if is_named and (curve := self.curve(text, parameter, column.place(row))) is not None:
+                return curve
+        if not isinstance(column.cell(row), str):
+            is_plain = isinstance(column.cell(row), bool) or isinstance(parameter, Names)
+            return column.cell(row) if is_plain else column.quantity(row)
+        if (spelt := layout.literal(text)) is not text:
+            return spelt
+        if isinstance(parameter, Names):
+            return [name.strip() for name in re.split(r"[,;\n]", text) if name.strip()]
+        if isinstance(parameter, Numbers):
+            return [word.strip() for word in re.split(r";" if ";" in text else r", ", text)]
+        if isinstance(parameter, Measured):
+            return column.quantity(row) if read_number(text) else text
+        if columns := getattr(parameter, "columns", None):
+            return self.rows(text, columns)
+        part = next((name for name in self.roles if name.casefold() == text.casefold()), None)
+        kind = layout.find_kind(self.roles[part]) if part else None
+        return self.part(part, kind) if part and kind else text
+
+    def arguments(self, table: DataTable, row: int, parameters: Parameters) -> dict[str, Any]:
+        filled = table.rows[row].cells
+        return {
+            name: self.value(column, row, parameters[name])
+            for name, column in table.named.items()
+            if column.index in filled and name in parameters
+        }
+
+    def build(self, kind: type[Declared], table: DataTable, row: int) -> Declared:
+        arguments = self.arguments(table, row, kind.parameters)
+        try:
+            return kind(**arguments)
+        except InputError as error:
+            named = (name for name in arguments if re.search(rf"(: |has ){name}\b", str(error)))
+            if name := next(named, None):
+                raise InputError(f"{table[name].place(row)}: {error}") from None
+            where = "" if table.sheet.transposed else f", row {table.rows[row].number}"
+            raise InputError(f"{table.source}{where}: {error}") from None
+
+    def listing(self, name: str, parameters: Parameters) -> DataTable:
+        table = find_listing(self.sheet(name), parameters)
+        _check_columns(table, parameters)
+        return table
+
+    def part(self, name: str, kind: type[Declared]) -> Declared:
+        """The one object that a sheet describes, such as the fluid or its rheology."""
+        if name in self.open_parts:
+            raise InputError(f"{self.path}: sheet {name!r} refers to itself. Correct that cell.")
+        if name not in self.parts:
+            self.open_parts.append(name)
+            self.parts[name] = self.build(kind, self.listing(name, kind.parameters), 0)
+            self.open_parts.pop()
+        return self.parts[name]
+
+    def values(self, role: str, parameters: Parameters) -> dict[str, Any]:
+        """The checked values of a sheet that may be left out."""
+        if (sheet := self.only(role)) is None:
+            return {}
+        table = find_listing(self.sheet(sheet), parameters)
+        values = {}
+        for name in parameters:  # the version comes first, as a newer one explains any other fault
+            if (
+                name in table
+                and (given := self.value(table[name], 0, parameters[name])) is not None
+            ):
+                values[name] = parameters[name].convert(given, f"{table[name].place(0)}: {name}")
+            if values.get("format_version", 1) > layout.FORMAT_VERSION:
+                raise InputError(
+                    f"{self.path} has format version {values['format_version']}, and this hydronet "
+                    f"reads up to {layout.FORMAT_VERSION}. Upgrade hydronet."
+                )
+        _check_columns(table, parameters)
+        return values
+
+    def items(self, name: str, kind: type[Declared]) -> list[tuple[float, Declared, str]]:
+        """Each row's place in the order, its item, and where it stands."""
+        if not (sheet := self.sheet(name)).rows:
+            return []
+        table = find_table(sheet, dict.fromkeys([layout.NOTES, layout.ORDER, *kind.parameters], ()))
+        if kind is not Node:  # a node may be just a name
+            drop_footnotes(table.rows)
+        _check_columns(table, kind.parameters)
+        columns = {column.index for key, column in table.named.items() if key in kind.parameters}
+        has_order = layout.ORDER in table and layout.ORDER not in kind.parameters
+        items = []
+        for row, (number, cells) in enumerate(table.rows):
+            if not columns.isdisjoint(cells):
+                order = table[layout.ORDER].number(row) if has_order else None
+                item = self.build(kind, table, row)
+                items.append((order[0] if order else math.inf, item, f"{name!r}, row {number}"))
+        return items
+
+    def unread(self) -> list[str]:
+        """The sheets that were not needed. One that looks like equipment is an error."""
+        names = [n for n, role in self.roles.items() if role not in layout.PLAIN_SHEETS]
+        unread = []
+        for name in (name for name in names if name not in self.used):
+            sheet, nearest = self.book.read(name), suggest(name, layout.known_kinds())
+            try:
+                found = find_table(sheet, dict.fromkeys(("name", "node", "upstream", "watch"), ()))
+            except InputError:
+                found = None
+            if found and len(found.named) > 1:
+                raise InputError(
+                    f"{sheet.source} lists equipment of no known kind. "
+                    + f"{nearest} " * nearest.startswith("Did")
+                    + "If it is a class of your own, import it first. To have the sheet passed "
+                    "over, start its name with #."
+                )
+            unread += [name] * bool(sheet.rows)
+        return unread
+
+
+def _check_columns(table: DataTable, parameters: Parameters) -> None:
+    """Refuse a value that would be dropped, since a misspelt limit is a limit not checked."""
+    for column in table.others:
+        filled = [row for row in range(len(table)) if column.index in table.rows[row].cells]
+        if column.header.startswith("#") or not filled:
+            continue
+        if column.header:
+            raise InputError(
+                f"{table.header_place(column)}: {column.header!r} is not a parameter. "
+                f"{suggest(headers.plain(column.name).replace(' ', '_'), parameters)} "
+                "To have it passed over, start it with #."
+            )
+        for row in filled:
+            if not isinstance(cell := table.rows[row].cells[column.index], str) or read_number(
+                cell
+            ):
+                raise InputError(f"{column.place(row)} has no header. Give it one, or move it.")
+    for name, column in table.named.items():  # Cv and Kv carry their units by definition
+        for unit in _COEFFICIENTS.get(name.rpartition("_")[2], ()):
+            if fits(column.unit, unit) and math.isclose(conversion(column.unit, unit)[0], 1):
+                column.unit = ""
+
+
+def _with_wave_speed(item: Declared, speeds: Mapping[str, float]) -> Declared:
+    if speeds and isinstance(item, Pipe) and item.wave_speed is None and not item.wall_thickness:
+        return item.replace(wave_speed=speeds.get(item.name, speeds.get("*")))
+    return item
+
+
+def _network(reader: Reader, name: str | None, wave_speeds: Mapping[str, float]) -> Network:
+    if (fluid := reader.only("Fluid")) is None:
+        raise InputError(
+            f"{reader.path} has no sheet named Fluid, so it is not a model workbook. "
+            "`hydronet new` writes one to start from."
+        )
+    liquid = reader.part(fluid, Liquid)
+    assert isinstance(liquid, Liquid)
+    network = Network(liquid, name=name, settings=reader.values("Settings", layout.SETTINGS))
+    rows = []
+    for sheet, role in reader.roles.items():
+        kind = None if role in layout.PLAIN_SHEETS else layout.find_kind(role)
+        if kind is not None and layout.is_item(kind) and sheet not in reader.used:
+            rows += reader.items(sheet, kind)
+    rows.sort(key=lambda row: (not isinstance(row[1], Node), row[0]))
+    seen: dict[tuple[bool, str], str] = {}
+    for _, item, where in rows:
+        label = isinstance(item, Node), vars(item)["name"]
+        if (first := seen.setdefault(label, where)) != where:
+            raise InputError(
+                f"{reader.path}: the name {label[1]!r} is in sheet {first} and in sheet {where}. "
+                "Rename one."
+            )
+    if strangers := [name for name in wave_speeds if name != "*" and (False, name) not in seen]:
+        raise InputError(
+            f"wave_speed names {strangers[0]!r}, which {reader.path} lacks. Correct it."
+        )
+    try:
+        network.add(*(_with_wave_speed(item, wave_speeds) for _, item, _ in rows))
+    except InputError as error:
+        raise InputError(f"{reader.path}: {error}") from None
+    return network
+
+
+def read_workbook(path: str | os.PathLike[str], wave_speeds: Mapping[str, float]) -> Any:
+    """The Network, or the gas-liquid Line, in a model workbook."""
+    reader = Reader(path)
+    try:
+        about = reader.values("Model", layout.MODEL)
+        if (model := about.get("line")) is None:
+            model = _network(reader, about.get("name"), wave_speeds)
+        elif hasattr(model, "simulate"):
+            settings = reader.values("Settings", layout.settings_of(model))
+            vars(model).update(settings=settings, notes=[])
+        else:
+            raise InputError(
+                f"{path}: line, on the Model sheet, names no sheet of a Line. Clear it."
+            )
+    except NoTable as error:
+        raise InputError(str(error)) from None
+    model.notes.extend(about.get("warnings", "").splitlines())
+    if unread := reader.unread():
+        model.notes.append(
+            f"{reader.path.name}: the model does not use the sheet{'s' * (len(unread) > 1)} "
+            f"{', '.join(map(repr, unread))}. Start a sheet's name with # to pass it over quietly."
+        )
+    return model

@@ -1,0 +1,245 @@
+"""Write a model as a workbook."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hydronet.curves import Curve
+from hydronet.equipment import Node
+from hydronet.errors import InputError
+from hydronet.io.excel_writer import MAX_ROWS, Book, Sheet, open_workbook
+from hydronet.io.headers import key
+from hydronet.io.workbook import layout
+from hydronet.io.workbook.exact import Notation, notation
+from hydronet.network import Network
+from hydronet.parameters import (
+    REQUIRED,
+    Choice,
+    Declared,
+    Measured,
+    Names,
+    Numbers,
+    Parameter,
+    Table,
+)
+
+
+class Block(NamedTuple):
+    """A table on the Curves sheet: a curve, or rows of plain numbers such as a Suter table."""
+
+    table: Curve | tuple[tuple[float, ...], ...]
+    names: tuple[str, ...]
+    units: tuple[str, ...]
+
+
+class Writer:
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self.curves: dict[Block, str] = {}
+        self.curve_names: set[str] = set()
+        self.parts: dict[Declared, str] = {}
+
+    def cell(self, owner: str, parameter: Parameter[Any], value: Any, written: Notation) -> Any:
+        """What a cell holds for a value: the value, or the name of a curve or of a sheet."""
+        if value is None or isinstance(value, bool | int):
+            return value
+        if isinstance(value, float):
+            return written.cell(float(value))
+        if isinstance(value, str):
+            return layout.quote(value)
+        if isinstance(value, Curve) and isinstance(parameter, Measured):
+            return self._curve(owner, parameter, value)
+        if isinstance(value, tuple) and (columns := getattr(parameter, "columns", None)):
+            return self._block(owner, parameter, Block(value, columns, ("",) * len(columns)))
+        if isinstance(value, Declared):
+            if value not in self.parts:
+                self.parts[value] = self.part(_sheet_name(type(value)), value)
+            return self.parts[value]
+        if isinstance(parameter, Names | Numbers):
+            words = [str(word) for word in value]
+            if all(layout.quote(word) == word and not set(word) & set(",;") for word in words):
+                text = ("; " if isinstance(parameter, Numbers) else ", ").join(words)
+                if text and layout.literal(text) is text:
+                    return text
+        if layout.literal(text := ascii(value)) != value:
+            raise InputError(
+                f"{owner}: {parameter.name} is a {type(value).__name__}, which a workbook cannot "
+                "hold. Keep this model as a script."
+            )
+        return text
+
+    def _curve(self, owner: str, parameter: Measured[Any], curve: Curve) -> str:
+        names, units = ("time", parameter.name), ("s", parameter.unit)
+        if isinstance(parameter, Table):
+            names, units = parameter.columns, (parameter.x_unit, parameter.unit)
+            for name, stock in parameter.named.items():
+                if stock == curve:
+                    return name
+        return self._block(owner, parameter, Block(curve, names, units))
+
+    def _block(self, owner: str, parameter: Parameter[Any], block: Block) -> str:
+        if block not in self.curves:
+            name = f"{owner} {parameter.name}"
+            if layout.quote(name) != name or name.casefold() in self.curve_names:
+                name = f"{parameter.name} #{len(self.curves) + 1}"
+            self.curves[block] = name
+            self.curve_names.add(name.casefold())
+        return self.curves[block]
+
+    def listing(
+        self, title: str, parameters: Mapping[str, Parameter[Any]], values: Mapping[str, Any]
+    ) -> str:
+        """A sheet with one parameter to a row. Returns the name that it was given."""
+        sheet = self.book.sheet(title, (32, 24, 90))
+        sheet.cells(["parameter", "value", "meaning"], "header")
+        for name, parameter in parameters.items():
+            written = _notation(name, parameter, [values.get(name)])
+            value = self.cell(title, parameter, values.get(name), written)
+            sheet.cells([written.header(name), value, _help(parameter)])
+        return sheet.name
+
+    def part(self, title: str, part: Declared) -> str:
+        return self.listing(title, part.parameters, part.arguments)
+
+    def table(self, kind: type[Declared], items: Sequence[Declared], order: list[int]) -> None:
+        """A sheet with one item to a row: the columns in use first, and then the rest."""
+        rows = [item.arguments for item in items]
+        used = {name for row in rows for name in row}
+        names = sorted(kind.parameters, key=lambda name: name not in used)
+        names = [*kind.positional, *(name for name in names if name not in kind.positional)]
+        columns = [
+            (name, p, _notation(name, p, (row.get(name) for row in rows if name in used)))
+            for name in names
+            for p in [kind.parameters[name]]
+        ]
+        headers = [written.header(name) for name, _, written in columns]
+        headers += [layout.ORDER] * bool(order)
+        sheet = self.book.sheet(_sheet_name(kind), [max(len(text) + 3, 14) for text in headers])
+        _explain(sheet, [parameter for _, parameter, _ in columns], len(rows))
+        sheet.cells(headers, "header")
+        for number, row in enumerate(rows):
+            for column, (name, parameter, written) in enumerate(columns):
+                if name in row:
+                    sheet.put(column, self.cell(row["name"], parameter, row[name], written))
+            if order:
+                sheet.put(len(columns), order[number])
+            sheet.row += 1
+
+    def items(self, items: Sequence[Declared], blank: Iterable[type[Declared]] = ()) -> None:
+        """The order of the equipment is that of the results, so it is kept across the sheets."""
+        places: dict[type[Declared], list[int]] = {}
+        for place, item in enumerate(items, 1):
+            places.setdefault(type(item), []).append(place)
+        flat = [place for group in places.values() for place in group]
+        is_grouped = flat == sorted(flat)
+        for kind, group in places.items():
+            self.table(kind, [items[place - 1] for place in group], [] if is_grouped else group)
+        self.curve_sheets()
+        for kind in blank:
+            if kind not in places:
+                self.table(kind, [], [])
+
+    def curve_sheets(self) -> None:
+        sheet = None
+        for (table, names, units), name in self.curves.items():
+            columns = np.array(
+                [table.x, table.y] if isinstance(table, Curve) else np.transpose(table)
+            )
+            if sheet is None or sheet.row + columns.shape[1] + 2 > MAX_ROWS:
+                sheet = self.book.sheet("Curves", (22, 28, 22))
+            written = list(map(notation, names, units, columns))
+            sheet.cells(["Curve", name], "heading")
+            sheet.cells(map(Notation.header, written, names), "number_header")
+            for row in columns.T.tolist():
+                sheet.cells(map(Notation.cell, written, row))
+            sheet.row += 1
+
+
+def _sheet_name(kind: type[Declared]) -> str:
+    if layout.find_kind(layout.role(kind.__name__)) is not kind or key(kind.__name__) == "history":
+        raise InputError(
+            f"A workbook would take the class {kind.__module__}.{kind.__name__} for another of "
+            "that name. Give it a name of its own."
+        )
+    return kind.__name__
+
+
+def _notation(name: str, parameter: Parameter[Any], values: Iterable[Any]) -> Notation:
+    target = parameter.unit if isinstance(parameter, Measured) else ""
+    if isinstance(parameter, Table):  # its cell holds the name of a curve
+        return Notation("", "")
+    return notation(name, target, (value for value in values if isinstance(value, float)))
+
+
+def _help(parameter: Parameter[Any]) -> str:
+    text = parameter.meaning.replace("`", "")
+    if isinstance(parameter, Choice):
+        text += f" One of: {', '.join(parameter.options)}."
+    if parameter.default is REQUIRED or parameter.default in (None, ()):
+        return text
+    default = f"{parameter.default:g}" if type(parameter.default) is float else parameter.default
+    unit = f" {parameter.unit}" if isinstance(parameter, Measured) and parameter.unit else ""
+    return f"{text} If empty: {default}{unit}."
+
+
+def _explain(sheet: Sheet, parameters: list[Parameter[Any]], rows: int) -> None:
+    """A note on each header, and a list to pick from where there is a choice of words."""
+    sheet.worksheet.freeze_panes(1, 1)
+    for column, parameter in enumerate(parameters):
+        sheet.worksheet.write_comment(0, column, _help(parameter), {"x_scale": 2})
+        if isinstance(parameter, Choice) and len(",".join(parameter.options)) < 255:
+            choices = {"validate": "list", "source": list(parameter.options)}
+            sheet.worksheet.data_validation(
+                1, column, min(rows + 500, MAX_ROWS - 1), column, choices
+            )
+
+
+def _settings(model: Any, given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    parameters, values = layout.settings_of(model), {}
+    for name, value in given.items():
+        if name not in parameters:
+            raise InputError(f"A workbook has no setting {name!r}. Use {', '.join(parameters)}.")
+        if value is not None:
+            values[name] = parameters[name].convert(value, f"settings: {name}")
+    return parameters, values
+
+
+def write_network(
+    network: Any,
+    path: str | os.PathLike[str],
+    settings: Mapping[str, Any] | None = None,
+    *,
+    blank: Iterable[type[Declared]] = (),
+    guide: Sequence[str] = (),
+) -> None:
+    """Write a Network, or a gas-liquid Line, so that `read_network` gives back an equal one.
+
+    `settings` are driver arguments, over the network's own. A template adds empty sheets for the
+    kinds in `blank`, and a first sheet with the paragraphs in `guide`.
+    """
+    parameters, values = _settings(
+        network, {**getattr(network, "settings", {}), **(settings or {})}
+    )
+    about: dict[str, Any] = {"format_version": layout.FORMAT_VERSION}
+    if isinstance(network, Network):
+        about |= {"name": network.name or None, "warnings": "\n".join(network.notes) or None}
+    else:
+        about["line"] = network
+    with open_workbook(path) as book:
+        writer = Writer(book)
+        if guide:
+            page = book.sheet("Read me", (60, 50))
+            page.heading(guide[0])
+            for paragraph in guide[1:]:
+                page.text(paragraph)
+        shown = {k: v for k, v in layout.MODEL.items() if about.get(k) or k == "name"}
+        writer.listing("Model", shown, about)
+        writer.listing("Settings", parameters, values)
+        if isinstance(network, Network):
+            writer.part("Fluid", network.fluid)
+            writer.table(Node, list(network.nodes.values()), [])
+            writer.items([*network.equipment.values(), *network.triggers.values()], blank)
+        else:
+            writer.curve_sheets()

@@ -1,0 +1,173 @@
+import math
+import warnings
+
+import pytest
+
+import hydronet as hn
+
+LINE = """[TITLE]
+A line [draft]
+[JUNCTIONS]
+J 10 20
+[RESERVOIRS]
+R 60
+[PIPES]
+P R J 1000 200 120
+[OPTIONS]
+UNITS LPS
+"""
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, encoding="utf-8", **options):
+        (tmp_path / "net.inp").write_bytes(text.encode(encoding))
+        return hn.read_network(tmp_path / "net.inp", **options)
+
+    return read
+
+
+def test_items_keep_their_ids_and_come_in_si(read):
+    network = read(LINE + "[COORDINATES]\nJ 3 4", wave_speed="1 km/s")
+    assert list(network.equipment.values()) == [
+        hn.Pipe("P", "R", "J", length=1000, diameter=0.2, hazen_williams=120, wave_speed=1000),
+        hn.Demand("demand J", "J", 0.02),
+        hn.Tank("reservoir R", "R", head=60),
+    ]
+    assert network.nodes["J"] == hn.Node("J", 10, x=3, y=4)
+    assert network.notes == []
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_encodings(read, encoding, newline):
+    text = (
+        LINE.replace("J 10", "Sé\t10").replace("R J", "R Sé").replace("[PIPES]", " [pipes] ;tubos")
+    )
+    assert read(text.replace("\n", newline), encoding)["P"].downstream == "Sé"
+
+
+def test_quoted_ids_and_a_name_that_is_taken(read):
+    network = read(LINE.replace("P R J", '"demand J" R J'))
+    assert list(network.equipment) == ["demand J", "demand J'", "reservoir R"]
+
+
+def test_everything_ignored_is_in_one_warning(read):
+    extra = """Colour blue
+[PATTERNS]\n1 1 2\n[CONTROLS]\nLINK P CLOSED AT TIME 2\n[RULES]\nRULE 1\n[QUALITY]\nJ 1
+[JUNCTIONS]\nAlone 0\n[LEAKAGE]\nP 1 0\n[VENDOR]\nx\n[END]\n[PIPES]\nnot read"""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        network = read(LINE + extra)
+    assert [str(warning.message) for warning in caught] == network.notes
+    (note,) = network.notes
+    for part in (
+        "patterns",
+        "1 control",
+        "rule",
+        "quality",
+        "Alone",
+        "leakage",
+        "VENDOR",
+        "Colour",
+    ):
+        assert part in note
+
+
+def test_forms_of_epanet_2_3(read):
+    extra = "UNITS CMS\nPRESSURE BAR\n[JUNCTIONS]\nK\nL\n[VALVES]\nV J K 100 PCV 40 2 c\n"
+    extra += (
+        "W K L 100 PRV 2\n[CURVES]\nc 50 20 VALVE\n[CONTROLS]\nLINK V CLOSED AT TIME 0 DISABLED"
+    )
+    network = read(LINE.replace("J 10 20", "J 10 0.02") + extra)
+    assert network["demand J"].flow == 0.02
+    assert network["V"].characteristic(network["V"].opening) == pytest.approx(0.16)
+    assert network["W"].downstream_pressure == pytest.approx(2e5, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("P R J", "P R K", r"line 8 in \[PIPES\]: there is no node 'K'"),
+        ("P R J", "P J J", "starts and ends at one node"),
+        ("1000 200", "1000,5 200", "the length is '1000,5'. Use a decimal point"),
+        ("1000 200", "1000 -200", "line 8 .* the diameter is -200"),
+        ("1000 200", "nan 200", "the length is 'nan'"),
+        ("200 120", "200 120 -1", "line 8 .* minor_loss"),
+        ("J 10 20", "J 10 20 night", "line 4 .* no pattern 'night'"),
+        ("R 60", "J 60", "'J' is also on line 4"),
+        ("LPS", "BUCKETS", "line 10 .* Give one of CFS"),
+        ("LPS", "LPS\n[PUMPS]\nU R J SPEED 1", "has no curve"),
+        ("LPS", "LPS\n[PUMPS]\nU R J HEAD c\n[CURVES]\nc 1 1\nc 2 2", "must fall"),
+        ("LPS", "LPS\n[TANKS]\nT 0 9 1 5 10", "initial level is outside"),
+        ("LPS", "LPS\n[TIMES]\nPattern Start soon", "'soon' is not a time"),
+        ("[PIPES]", "[TAGS]", "has no .PIPES"),
+    ],
+)
+def test_errors_name_the_file_and_line(read, old, new, cause):
+    with pytest.raises(hn.InputError, match=f"net.inp.*{cause}"):
+        read(LINE.replace(old, new))
+
+
+def test_controls_that_undo_each_other(read):
+    extra = "[PIPES]\nQ R J 1000 100 120\n[CONTROLS]\n"
+    extra += "LINK P CLOSED IF NODE J ABOVE 40\nLINK P OPEN IF NODE J BELOW 39"
+    with pytest.raises(hn.InputError, match="undo each other"):
+        read(LINE + extra)
+
+
+def test_bad_arguments(read, tmp_path):
+    with pytest.raises(hn.InputError, match="wave_speed is -1"):
+        read(LINE, wave_speed=-1)
+    with pytest.raises(hn.InputError, match="wave_speed names 'Q'"):
+        read(LINE, wave_speed={"Q": 900})
+    with pytest.raises(hn.InputError, match="Did you mean 'moving'"):
+        read(LINE, tanks="move")
+    with pytest.raises(hn.InputError, match="Export"):
+        hn.read_network(tmp_path / "a.net")
+    with pytest.raises(hn.InputError, match=r"b\.inp was not found"):
+        hn.read_network(tmp_path / "b.inp")
+
+
+def test_wave_speed_by_pipe(read):
+    network = read(LINE + "[PIPES]\nQ R J 10 100 100", wave_speed={"Q": "400 m/s", "*": 1100})
+    assert (network["P"].wave_speed, network["Q"].wave_speed) == (1100, 400)
+
+
+def test_demand_follows_pressure_and_stops_at_zero(read):
+    network = read(LINE, wave_speed=1000)
+    network = network.replace("R", elevation=0).replace("reservoir R", head=[(0, 60), (30, 5)])
+    surge = hn.solve_transient(network, 60, dx=100)
+    share = surge.pressure["J"] / surge.pressure["J"].iloc[0]
+    assert share.min() < 0
+    assert -surge.flow["demand J"].to_numpy() == pytest.approx(
+        0.02 * share.clip(lower=0).to_numpy() ** 0.5, abs=1e-7
+    )
+
+
+@pytest.mark.parametrize(
+    ("junction", "options"), [("J 59 20", {}), ("J 10 20", {"demands": "fixed"})]
+)
+def test_demand_that_stays_fixed(read, junction, options):
+    network = read(LINE.replace("J 10 20", junction), wave_speed=1000, **options)
+    surge = hn.solve_transient(network.replace("reservoir R", head=[(0, 60), (5, 70)]), 10, dx=100)
+    assert surge.pressure["J"].max() > max(surge.pressure["J"].iloc[0], 0) + 5e4
+    assert surge.flow["demand J"].to_numpy() == pytest.approx(-0.02)
+
+
+@pytest.mark.parametrize(
+    ("tank", "area"), [("2", math.pi), ("0 0 v\n[CURVES]\nv 0 0\nv 5 5\nv 20 65", 4)]
+)
+def test_tanks_hold_their_level_unless_asked(read, tank, area):
+    text = LINE.replace("[RESERVOIRS]\nR 60", f"[TANKS]\nR 50 10 0 20 {tank}")
+    for tanks, fall in (("fixed", 0), ("moving", 0.02 * 10 / area)):
+        surge = hn.solve_transient(read(text, wave_speed=1000, tanks=tanks), 10, dx=100)
+        assert 60 - surge.head["R"].iloc[-1] == pytest.approx(fall, rel=1e-3, abs=1e-9)
+
+
+def test_a_valve_or_a_closed_pipe_can_be_worked(read):
+    extra = "[RESERVOIRS]\nS 20\n[VALVES]\nV J S 100 TCV 50\n[PIPES]\nQ R J 500 100 100 Closed"
+    network = read(LINE + extra, wave_speed=1000).replace("V", opening=[(0, 1), (1, 0)])
+    surge = hn.solve_transient(network.replace("Q valve", opening=[(5, 0), (6, 1)]), 60, dx=100)
+    assert surge.flow["V"].iloc[0] > 0.01
+    assert surge.flow["V"].iloc[-1] == pytest.approx(0, abs=1e-9)
+    assert surge.flow["Q"].iloc[-1] > 1e-3

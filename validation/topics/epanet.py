@@ -1,0 +1,82 @@
+"""Imported networks against EPANET 2.2, which the wntr package ships with six networks."""
+
+import tempfile
+from collections.abc import Iterator
+from importlib.util import find_spec
+from pathlib import Path
+
+import pandas as pd
+
+import hydronet as hn
+from validation.check import Check
+
+TITLE = "EPANET networks"
+ORDER = 70
+NOTES = """
+Each network that ships with wntr is imported and solved, and EPANET 2.2 solves the same file at
+time zero with an accuracy of 10⁻⁸. The rows show the node whose head, and the link whose flow,
+differs most. The tolerances are 0.02 m, and 0.1% of the network's largest flow; flows are
+therefore shown with that largest flow added.
+"""
+NETWORKS = ("Net1", "Net2", "Net3", "Net6", "ky4", "ky10")
+HEAD_TOLERANCE, FLOW_TOLERANCE = 0.02, 1e-3
+
+# What one cubic foot a second is in each of EPANET's units of flow, in the toolkit's order.
+PER_CFS = (1, 448.831, 0.64632, 0.5382, 1.9837, 28.317, 1699.0, 2.4466, 101.94, 2446.6)
+
+
+def shipped(name: str) -> Path:
+    return Path(find_spec("wntr").origin).parent / "library" / "networks" / f"{name}.inp"
+
+
+def run_epanet(path: Path) -> tuple[pd.Series, pd.Series]:
+    """EPANET's heads in m and flows in m³/s at time zero, by id."""
+    import ctypes
+
+    from wntr.epanet.toolkit import ENepanet
+    from wntr.epanet.util import EN
+
+    def read(count: int, get_id, get_value, code: int) -> pd.Series:
+        values, name = {}, ctypes.create_string_buffer(256)
+        for index in range(1, epanet.ENgetcount(count) + 1):
+            get_id(project, index, name)
+            values[name.value.decode("cp1252")] = get_value(index, code)
+        return pd.Series(values)
+
+    with tempfile.TemporaryDirectory() as folder:
+        epanet = ENepanet(version=2.2)
+        epanet.ENopen(str(path), f"{folder}/report.txt", "")
+        try:
+            library, project = epanet.ENlib, epanet._project
+            library.EN_setoption(project, EN.TRIALS, ctypes.c_double(1000))
+            library.EN_setoption(project, EN.ACCURACY, ctypes.c_double(1e-8))
+            epanet.ENopenH()
+            epanet.ENinitH(0)
+            epanet.ENrunH()
+            unit = epanet.ENgetflowunits()
+            heads = read(EN.NODECOUNT, library.EN_getnodeid, epanet.ENgetnodevalue, EN.HEAD)
+            flows = read(EN.LINKCOUNT, library.EN_getlinkid, epanet.ENgetlinkvalue, EN.FLOW)
+            epanet.ENcloseH()
+        finally:
+            epanet.ENclose()
+    return heads * (0.3048 if unit < 5 else 1), flows / PER_CFS[unit] * 0.3048**3
+
+
+def compare(path: Path) -> Iterator[Check]:
+    heads, flows = run_epanet(path)
+    steady = hn.solve_steady(hn.read_network(path))
+    node = (steady.head[heads.index] - heads).abs().idxmax()
+    link = (steady.flow[flows.index] - flows).abs().idxmax()
+    head, largest = heads[node], flows.abs().max()
+    yield Check(
+        path.stem, f"head at {node}, m", "computed", head, steady.head[node], HEAD_TOLERANCE / head
+    )
+    sign = 1 if flows[link] >= 0 else -1
+    expected, ours = largest + sign * flows[link], largest + sign * steady.flow[link]
+    tolerance = FLOW_TOLERANCE * largest / expected
+    yield Check(path.stem, f"flow in {link} + largest, m³/s", "computed", expected, ours, tolerance)
+
+
+def checks() -> Iterator[Check]:
+    for name in NETWORKS:
+        yield from compare(shipped(name))
