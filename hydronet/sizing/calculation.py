@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from hydronet.equipment.orifices import ORIFICES, SQUARE_INCH
@@ -89,6 +89,9 @@ class Sizing:
         if self.orifice is None:
             return f"Select a disk with a net flow area of at least {needed}."
         return f"Select orifice {describe_size(self.orifice, self.count)}, for a required {needed}."
+
+    def with_warnings(self, *more: str) -> "Sizing":
+        return replace(self, warnings=(*self.warnings, *more))
 
     def to_frame(self) -> "pd.DataFrame":
         """The steps: quantity, symbol, value, unit and basis, in the units of the standard."""

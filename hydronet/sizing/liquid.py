@@ -1,6 +1,5 @@
 """API 520 for a liquid that does not flash."""
 
-import contextlib
 import math
 import re
 from typing import Any
@@ -19,7 +18,7 @@ from hydronet.sizing.calculation import (
     describe_size,
     select_orifice,
 )
-from hydronet.units import Quantity, to_si
+from hydronet.units import Quantity, to_si, to_viscosity
 
 WATER_DENSITY = 999.0  # at 15.6 °C, which specific gravity is reckoned from
 LOWEST_REYNOLDS = 80
@@ -43,9 +42,8 @@ def viscosity_correction(reynolds: float, edition: int = 10) -> float:
     return min(1.0, 1 / (0.9935 + 2.878 / reynolds**0.5 + 342.75 / reynolds**1.5))
 
 
-def dynamic_viscosity(viscosity: Quantity, specific_gravity: float) -> Quantity:
-    """Pa·s for a viscosity given as kinematic or in Saybolt seconds; any other as it came."""
-    density = WATER_DENSITY * specific_gravity
+def dynamic_viscosity(viscosity: Quantity, specific_gravity: float) -> float:
+    """Pa·s, from a dynamic or a kinematic viscosity, or from Saybolt seconds."""
     if seconds := re.fullmatch(r"(.*?)\s*(?:SSU|SUS)\s*", str(viscosity), re.IGNORECASE):
         saybolt = to_si(seconds[1], "", "LiquidRelief: viscosity")
         if saybolt < 100:
@@ -54,11 +52,7 @@ def dynamic_viscosity(viscosity: Quantity, specific_gravity: float) -> Quantity:
                 "100 SSU and more. Give it in cP or cSt."
             )
         return saybolt * SAYBOLT * 1000 * specific_gravity
-    with contextlib.suppress(InputError):
-        return to_si(viscosity, "Pa*s", "")
-    with contextlib.suppress(InputError):
-        return to_si(viscosity, "m^2/s", "") * density
-    return viscosity
+    return to_viscosity(viscosity, WATER_DENSITY * specific_gravity, "LiquidRelief: viscosity")
 
 
 class LiquidRelief(Relief):
@@ -74,7 +68,7 @@ class LiquidRelief(Relief):
     kw = Number("", "The maker's back pressure factor.", above=0, at_most=1).optional()
 
     def __init__(self, **given: Any) -> None:
-        if given.get("specific_gravity") is not None and "viscosity" in given:
+        if given.get("specific_gravity") is not None and given.get("viscosity") is not None:
             what = "LiquidRelief: specific_gravity"
             gravity = LiquidRelief.specific_gravity.convert(given["specific_gravity"], what)
             given["viscosity"] = dynamic_viscosity(given["viscosity"], gravity)

@@ -1,0 +1,153 @@
+"""A spreadsheet of relief devices, one a row, and the tables of their sizes."""
+
+import difflib
+import os
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from hydronet.equipment.orifices import SQUARE_INCH
+from hydronet.errors import HydronetWarning, InputError
+from hydronet.io import headers
+from hydronet.io.tables import Column, DataTable, read_table
+from hydronet.parameters import Choice, Flag
+from hydronet.sizing.calculation import CAVEAT, MM2, Sizing
+from hydronet.sizing.services import PARAMETERS, relief_from
+from hydronet.version import __version__
+
+SYNONYMS = {
+    "name": [],
+    "notes": [],
+    "service": ["phase", "fase", "servico"],
+    "device": ["type", "device type", "tipo", "dispositivo"],
+    "flow": ["relief flow", "volume flow", "vazao de alivio"],
+    "mass_flow": ["mass flow rate", "vazao massica"],
+    "specific_gravity": ["sg", "relative density", "densidade relativa"],
+    "set_pressure": ["burst pressure", "set", "set point"],
+    "overpressure": ["sobrepressao"],
+    "bellows": ["fole"],
+    "edition": ["edicao"],
+    "molar_mass": ["molecular weight", "mw", "massa molar"],
+    "heat_capacity_ratio": ["k", "cp/cv"],
+    "compressibility": ["z"],
+    "viscosity_factor": ["kv"],
+}
+YES = {"yes": True, "y": True, "true": True, "1": True, "x": True, "sim": True, "verdadeiro": True}
+YES |= {"no": False, "n": False, "false": False, "0": False, "nao": False, "falso": False}
+
+
+class Sized(NamedTuple):
+    """A device's calculation, or why there is none."""
+
+    name: str
+    sizing: Sizing | None
+    error: str = ""
+
+
+def size_table(
+    path: str | os.PathLike[str], sheet: str | None = None, **defaults: Any
+) -> list[Sized]:
+    """Size each row. `defaults` fill the empty cells, and a bad row does not stop the others."""
+    table = read_table(path, dict.fromkeys(PARAMETERS, ()) | SYNONYMS, sheet)
+    for column in table.others:
+        _check_unknown(column)
+    if not len(table):
+        raise InputError(f"{table.source} lists no device. Add a row for each under the header.")
+    return [_size_row(table, row, defaults) for row in range(len(table))]
+
+
+def _check_unknown(column: Column) -> None:
+    """A misspelt back pressure column must not be taken for no back pressure."""
+    table, name = column.table, headers.key(column.name)
+    if all(column.index not in row.cells for row in table.rows):
+        return
+    missing = {headers.key(known): known for known in PARAMETERS if known not in table}
+    near = difflib.get_close_matches(name, missing, 1, 0.75)
+    near += [key for key in missing if len(key) > 6 and key in name]
+    where = f"{table.header_place(column)}: the column {column.header!r}"
+    if near:
+        raise InputError(f"{where} is unknown. Name it {missing[near[0]]!r}, or remove it.")
+    warnings.warn(f"{where} is not used.", HydronetWarning, stacklevel=3)
+
+
+def _size_row(table: DataTable, row: int, defaults: dict[str, Any]) -> Sized:
+    number = table.rows[row].number
+    name = f"row {number}"
+    try:
+        name = ("name" in table and table["name"].text(row)) or name
+        cells = {
+            key: value
+            for key, column in table.named.items()
+            if key not in ("name", "notes") and (value := _read(key, column, row)) is not None
+        }
+    except InputError as error:
+        return Sized(name, None, str(error))
+    try:
+        relief, unused = relief_from(defaults | cells)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", HydronetWarning)  # the result keeps them
+            sizing = relief.size()
+    except InputError as error:
+        return Sized(name, None, f"{table.source}, row {number}: {error}")
+    notes = [f"{key} is not used for {relief.service}." for key in unused if key in cells]
+    return Sized(name, sizing.with_warnings(*notes))
+
+
+def _read(name: str, column: Column, row: int) -> Any:
+    parameter, text = PARAMETERS.get(name), column.text(row)
+    if text is None or text in ("-", "–", "—"):
+        return None
+    if parameter is None or isinstance(parameter, Choice):
+        return text
+    if isinstance(parameter, Flag):
+        if headers.key(text) not in YES:
+            raise InputError(f"{column.place(row)} holds {text!r}. Write yes or no.")
+        return YES[headers.key(text)]
+    return column.quantity(row)
+
+
+def summary(devices: Sequence[Sized]) -> pd.DataFrame:
+    """One row for each device."""
+    rows = []
+    for name, sizing, error in devices:
+        row: dict[str, Any] = {"Name": name}
+        if sizing is not None:
+            row |= {
+                "Required area [mm2]": sizing.required_area / MM2,
+                "Required area [in2]": sizing.required_area / SQUARE_INCH,
+                "Orifice": sizing.orifice or "disk",
+                "Count": sizing.count,
+                "Cv": sizing.factors.get("cv"),
+                "Calculation": sizing.title,
+            }
+        rows.append(row | {"Notes": error or " ".join(sizing.warnings if sizing else ())})
+    first = ["Name", "Orifice", "Count", "Required area [mm2]", "Required area [in2]", "Cv"]
+    return pd.DataFrame(rows, columns=[*first, "Calculation", "Notes"])
+
+
+def write_sizes(path: str | os.PathLike[str], devices: Sequence[Sized]) -> None:
+    """A workbook of the sizes and of every calculation, or a CSV file of the sizes."""
+    from hydronet.io.csv_writer import write_csv
+    from hydronet.io.excel_writer import open_workbook
+
+    if Path(path).suffix.lower() == ".csv":
+        write_csv(path, summary(devices))
+        return
+    with open_workbook(path) as book:
+        book.table("Sizes", summary(devices))
+        page = book.sheet("Calculations", (26, 8, 13, 11, 80))
+        page.heading(f"Relief sizing, hydronet {__version__}")
+        page.text(CAVEAT)
+        for name, sizing, error in devices:
+            page.heading(name)
+            if sizing is None:
+                page.text(error, "alert")
+                continue
+            page.text(sizing.title)
+            page.table(sizing.to_frame().rename(columns=str.capitalize))
+            page.text(sizing.conclusion)
+            for warning in sizing.warnings:
+                page.text(warning, "alert")
