@@ -27,9 +27,13 @@ def load(path: Path) -> Model:
         hint = suggest(path.name, (other.name for other in path.parent.glob("*")))
         hint = hint if hint.startswith("Did") else "Check the path."
         raise InputError(f"There is no file {path}. {hint}")
-    if path.suffix.lower() != ".py":
-        network = hydronet.read_network(path)
-        return Model(network, dict(network.settings), {})
+    if path.suffix.lower() == ".py":
+        return _from_script(path)
+    network = hydronet.read_network(path)
+    return Model(network, dict(network.settings), {})
+
+
+def _from_script(path: Path) -> Model:
     names = _run_script(path)
     network = names.get("network")
     if not isinstance(network, hydronet.Network) and not is_line(network):

@@ -48,5 +48,5 @@ def _bar(done: float) -> Any:
     from rich.progress import Progress
 
     bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
-    bar.add_task("Simulating", total=1, completed=done)
+    bar.update(bar.add_task("Simulating", total=1), completed=done)
     return bar

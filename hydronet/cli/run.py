@@ -148,12 +148,10 @@ class Job:
 
     def __init__(self, model: Model, units: dict[str, str], csv: bool) -> None:
         self.network, self.csv = model.network, csv
-        self.is_line, self.units = is_line(model.network), Units(**units)
+        self.is_line, self.chosen, self.units = is_line(model.network), units, Units(**units)
         self.report: Any = None
         self.summary: Any = None
         self.files: list[Path] = []
-        if self.is_line and units:
-            warn("A gas-liquid line has its own units, so those that were chosen do not apply.")
 
     def solve(
         self, settings: dict[str, Any], progress: Callable[[float], None], folder: Path
@@ -186,11 +184,14 @@ class Job:
             tell(f"The results up to the failure are in {folder}.")
 
     def save(self, result: Any, folder: Path) -> None:
-        if self.is_line:
-            self.summary, self.files = result.summary(), list(result.save(folder))
-            return
-        from hydronet.io.report import save
+        from hydronet.io.report import TABLES, save
         from hydronet.io.report.contents import Report
+
+        if self.is_line:
+            self.summary = result.summary(**self.chosen)
+            self.files = result.save(folder, **self.chosen)
+            self.files += result.to_csv(folder / TABLES, **self.chosen) if self.csv else []
+            return
 
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", HydronetWarning)  # the report lists them

@@ -120,7 +120,9 @@ class Units:
             usual = _COLUMNS.get(str(name).rpartition("_")[2], "")
             is_number = frame[name].dtype.kind in "fiu" or frame.empty
             kind = (kinds or {}).get(name, usual if is_number else "")
-            values = self.convert(kind, frame[name].astype(float)) if kind else frame[name]
+            values = frame[name]
+            if kind:  # an infinite limit is no limit, and is left blank
+                values = self.convert(kind, values.astype(float).replace(math.inf, math.nan))
             columns[self.header(title(name), kind)] = values
         names = [name and title(name) for name in frame.index.names]
         return pd.DataFrame(columns, index=frame.index).rename_axis(names)

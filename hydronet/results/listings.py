@@ -1,7 +1,7 @@
 """Tables in SI that read a steady and a transient result alike, for summaries and reports."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, TypeAlias, TypeGuard
+from typing import TYPE_CHECKING, TypeAlias, TypeGuard, cast
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,15 @@ def is_transient(result: Result) -> "TypeGuard[TransientResult]":
     return hasattr(result, "time")
 
 
+def is_complete(result: Result) -> bool:
+    """False for what a SolverError carries."""
+    if not is_transient(result):
+        return True
+    return bool(result.time[-1] >= result.settings.duration - 1e-3 * result.dt)
+
+
 def steady_state(result: Result) -> "SteadyResult":
-    return getattr(result, "steady", result)  # type: ignore[return-value]
+    return result.steady if is_transient(result) else cast("SteadyResult", result)
 
 
 def route_name(route: Sequence[str]) -> str:
@@ -94,13 +101,28 @@ def relieved(surge: "TransientResult") -> pd.DataFrame:
     return surge.relieved.rename_axis("device").to_frame("relieved_volume")
 
 
-def all_envelopes(surge: "TransientResult") -> pd.DataFrame:
-    """Every pipe's envelope, one after another."""
-    envelopes = {name: surge.envelope(name) for name in surge.network.pipes}
-    table = pd.DataFrame(
-        np.concatenate([envelope.to_numpy(dtype=float) for envelope in envelopes.values()]),
-        pd.Index(np.repeat(list(envelopes), [len(e) for e in envelopes.values()]), name="pipe"),
-        next(iter(envelopes.values())).columns,
+def cavities(surge: "TransientResult") -> pd.DataFrame:
+    """One row for each pipe or node where the column parted: its span, onset and largest cavity."""
+    places = surge.cavities.groupby("place", sort=False)
+    return places.agg(
+        from_distance=("distance", "min"),
+        to_distance=("distance", "max"),
+        first_time=("time", "min"),
+        max_volume=("max_volume", "max"),
     )
-    table.insert(0, "distance", np.concatenate([e.index.to_numpy() for e in envelopes.values()]))
-    return table
+
+
+def all_envelopes(surge: "TransientResult") -> pd.DataFrame:
+    """Every pipe's envelope, one after another, without the cost of a table for each."""
+    pipes, values = surge.network.pipes, surge._envelopes.values
+    fields = {"steady_pressure": "steady", "max_pressure": "highest", "min_pressure": "lowest"}
+    weights = [values(pipe, "static") for pipe in pipes.values()]
+    counts = [len(points) for points in weights]
+    distances = (np.linspace(0, p.length, n) for p, n in zip(pipes.values(), counts, strict=True))
+    columns = {
+        "distance": np.concatenate(list(distances)),
+        "elevation": np.concatenate(weights) / surge.network.fluid.specific_weight,
+        **{k: np.concatenate([values(p, v) for p in pipes.values()]) for k, v in fields.items()},
+        "limit": np.repeat([pipe.max_pressure or np.inf for pipe in pipes.values()], counts),
+    }
+    return pd.DataFrame(columns, pd.Index(np.repeat(list(pipes), counts), name="pipe"))

@@ -33,7 +33,7 @@ class Summary:
         self.highest, self.lowest = self._extreme("max"), self._extreme("min")
         self.exceeded: list[str] = list(listings.exceeded(result).index)
         self.warnings: list[str] = list(result.warnings)
-        self.complete: bool = getattr(result, "complete", True)
+        self.complete = listings.is_complete(result)
 
     def _extreme(self, side: str) -> Extreme:
         result, sign = self._result, 1 if side == "max" else -1
@@ -57,7 +57,9 @@ class Summary:
         name = self._result.network.name
         run = "steady state"
         if is_transient(self._result):
-            run = f"transient of {self._units.text('time', self._result.time[-1])}"
+            run = f"transient of {self._units.text('time', self._result.settings.duration)}"
+            if not self.complete:
+                run += f", stopped at {self._units.text('time', self._result.time[-1])}"
         return f"{name}: {run}" if name else run.capitalize()
 
     @property
@@ -127,7 +129,7 @@ class Summary:
             tables |= {
                 "Peaks": self._peaks.sort_values("max_pressure", ascending=False, kind="stable"),
                 "Relief": listings.relieved(result).sort_values("relieved_volume", ascending=False),
-                "Cavities": result.cavities,
+                "Cavities": listings.cavities(result),
                 "Events": result.events,
             }
         else:

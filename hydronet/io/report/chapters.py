@@ -15,7 +15,7 @@ MOST_CURVES, MOST_POINTS = 40, 120
 
 
 def chapters(report: Report) -> dict[str, list[Block]]:
-    every = {
+    every: dict[str, list[Block]] = {
         "Summary": summary(report),
         "Warnings": [Points(report.warnings) if report.warnings else Text("None.")],
         "Network": [Image(report.diagram, "Diagram of the network")],
@@ -44,9 +44,9 @@ def summary(report: Report) -> list[Block]:
 
 def method(report: Report) -> Iterator[Block]:
     yield Points(report.assumptions)
-    if settings := inputs.settings(report.result):
+    if report.surge is not None:
         yield Heading("Settings")
-        yield Facts(settings)
+        yield Facts(inputs.settings(report.surge))
 
 
 def _tables(report: Report, *names: str, by: str = "") -> Iterator[Block]:
@@ -75,7 +75,7 @@ def _envelopes(report: Report) -> Iterator[Block]:
         yield Image(report.images["branches"], "Envelopes of the other pipes")
     yield from _tables(report, "Limits")
     yield from _tables(report, "Pipe peaks", "Node peaks", by="Max pressure")
-    yield from _tables(report, "Cavities", "Forces", by="Max")
+    yield from _tables(report, "Cavities", by="Max")
 
 
 def _histories(report: Report) -> Iterator[Block]:

@@ -41,12 +41,16 @@ class Report:
 
     @property
     def assumptions(self) -> list[str]:
-        """The method's, then the notes that came with the model."""
-        notes = self.network.notes or ()
-        own = getattr(self.result, "assumptions", ())
+        model = ["The liquid fills the pipes, at one temperature, and flow is one-dimensional."]
+        if self.surge:
+            model.append(
+                "The transient starts from the steady state, and is solved by the method of "
+                "characteristics. Envelopes, peaks and events see every time step."
+            )
+            model += self.surge.assumptions
         datum = f"Pressures are {self.units.datum}, unless their unit is marked otherwise."
         signs = "Flow is positive from upstream to downstream, and into the network at one node."
-        return [*own, *([notes] if isinstance(notes, str) else notes), datum, signs]
+        return [*model, datum, signs]
 
     @cached_property
     def branches(self) -> list[str]:
@@ -98,8 +102,7 @@ class Report:
                 "Node peaks": surge.node_peaks.rename_axis("node"),
                 "Events": surge.events,
                 "Relieved": listings.relieved(surge),
-                "Cavities": surge.cavities,
-                "Forces": surge.forces().rename_axis("pipe"),
+                "Cavities": listings.cavities(surge),
                 "Grid": surge.grid.rename_axis("pipe"),
             }
         tables |= {
@@ -120,6 +123,8 @@ class Report:
             along["Envelope"] = self.surge.envelope(*self.route).reset_index()
         if self.surge and len(self.network.pipes) > 1:
             along["Pipe envelopes"] = listings.all_envelopes(self.surge)
+        if self.surge and len(self.surge.cavities):
+            along["Cavity points"] = self.surge.cavities
         tables = self.findings | {name: self.units.table(table) for name, table in along.items()}
         for history in histories(self.surge) if self.surge else ():
             tables[history.name] = history.table(self.units)

@@ -13,6 +13,7 @@ from hydronet.results.display import Units, counted, kind_of, title
 
 if TYPE_CHECKING:
     from hydronet.network import Network
+    from hydronet.results.transient import TransientResult
 
 _ACROSS = ("diameter", "wall", "roughness", "lift")
 
@@ -89,13 +90,11 @@ def curves(items: Sequence[Declared], units: Units) -> Iterator[tuple[str, pd.Da
             )
 
 
-def settings(result: Any) -> dict[str, str]:
+def settings(surge: "TransientResult") -> dict[str, str]:
     """The driver's arguments, as they would be typed to run it again."""
-    given = {
-        name: value for name, value in getattr(result, "settings", {}).items() if value is not None
-    }
     unit = {"duration": " s", "dt": " s", "record_every": " s", "dx": " m"}
     return {
         name: f"{value:g}{unit.get(name, '')}" if isinstance(value, float) else str(value)
-        for name, value in given.items()
+        for name, value in surge.settings._asdict().items()
+        if value is not None
     }

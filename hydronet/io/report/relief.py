@@ -9,7 +9,7 @@ from hydronet import sizing
 from hydronet.errors import HydronetError
 from hydronet.io.report.blocks import Block, Heading, Table, Text
 from hydronet.results.display import Units
-from hydronet.results.listings import Result, is_transient
+from hydronet.results.listings import Result, is_complete, is_transient
 from hydronet.sizing.calculation import CAVEAT
 
 MOST_CALCULATIONS = 20
@@ -25,7 +25,7 @@ class Relief:
         """Each with its value, limit and verdict. A run that stopped early proves none of them."""
         if self.design is not None:
             return self.design.checks
-        if self.devices and is_transient(self.result) and self.result.complete:
+        if self.devices and is_transient(self.result) and is_complete(self.result):
             return sizing.check_relief(self.result)
         return pd.DataFrame(columns=["device", "check", "verdict"])
 

@@ -71,7 +71,8 @@ def plot_overview(surge: "TransientResult", path: "Target | None" = None, **unit
     panels = choose_panels(surge)[:2]
     heights = [4.2, traces_height(panels) - 0.5]
     with drawing(path, sum(heights)) as figure:
-        above, below = figure.subfigures(2, 1, height_ratios=heights)
+        rows = figure.add_gridspec(2, height_ratios=heights)
+        above, below = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
         draw_envelope(above, surge, (), Units(**units))
         draw_traces(below, surge, panels, Units(**units))
     return figure

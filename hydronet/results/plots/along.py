@@ -45,7 +45,7 @@ def draw_envelopes(
     figure: FigureBase, surge: "TransientResult", pipes: Sequence[str], units: Units
 ) -> None:
     """A small envelope for each pipe."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for place, name in enumerate(pipes, 1):
         axes = figure.add_subplot(math.ceil(len(pipes) / 2), min(2, len(pipes)), place)
         _extremes(axes, surge.envelope(name), surge.network, units)

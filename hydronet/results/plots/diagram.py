@@ -107,7 +107,8 @@ class Diagram:
         items = self._shown_items()
         key = self._draw_pipes(axes) + self._draw_symbols(axes, items)
         if self.detailed:
-            axes.scatter(*np.array(list(self.at.values())).T, s=11, color=INK, zorder=4, lw=0)
+            x, y = np.array(list(self.at.values())).T
+            axes.scatter(x, y, s=11, color=INK, zorder=4, lw=0)
         self._write_names(axes, items)
         axes.legend(
             handles=key,
