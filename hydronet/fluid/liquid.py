@@ -3,7 +3,7 @@
 from typing import Any
 
 from hydronet.parameters import Declared, Number, Parameter
-from hydronet.units import ABSOLUTE, ATMOSPHERE, GRAVITY
+from hydronet.units import ABSOLUTE, ATMOSPHERE, GRAVITY, to_viscosity
 
 
 class Liquid(Declared):
@@ -19,6 +19,14 @@ class Liquid(Declared):
     surface_tension = Number("N/m", "Surface tension, for gas-liquid flow.", at_least=0).optional()
     heat_capacity = Number("J/kg/K", "Specific heat, for gas-liquid flow.", above=0).optional()
     thermal_conductivity = Number("W/m/K", "Conductivity, for gas-liquid flow.", above=0).optional()
+
+    def __init__(
+        self, density: Any = None, viscosity: Any = None, *args: Any, **given: Any
+    ) -> None:
+        if viscosity is not None and density is not None:  # "10 cSt" needs the density
+            mass = Liquid.density.convert(density, "Liquid: density")
+            viscosity = to_viscosity(viscosity, mass, "Liquid: viscosity")
+        super().__init__(density, viscosity, *args, **given)
 
     @property
     def specific_weight(self) -> float:

@@ -16,7 +16,7 @@ from hydronet.network.routes import directions
 def along_route(
     network: Network, names: Sequence[Any], table: Callable[[Pipe], pd.DataFrame]
 ) -> pd.DataFrame:
-    """Each pipe's table against distance, end to end, with its `limit`. No names: the main route."""
+    """The named pipes' tables, or the main route's, end to end against distance."""
     flat = [n for name in names for n in ([name] if isinstance(name, str) else name)]
     pipes = [network.pipe(name) for name in flat or network.main_route()]
     if not pipes:

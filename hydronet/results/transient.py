@@ -51,6 +51,7 @@ class TransientResult(TransientOutputs):
         self.recorded_units = {key[1:]: run.channels[key].unit for key in frames}
         self.volume = pd.Series(run.system.items["volume"].copy(), steady.flow.index, name="volume")
 
+        self._line_pack = run.points.held(run.clock["shift"][0]) - run.held_at_start
         self._envelopes = Envelopes(run, steady)
         log = np.concatenate(run.events)
         self._events, raised = describe(run.system, log, self.dt)
@@ -73,6 +74,11 @@ class TransientResult(TransientOutputs):
         devices = [name for name, item in self.network.equipment.items() if item.relieves]
         return self.volume[devices].abs().rename("relieved")
 
+    @property
+    def line_pack(self) -> pd.Series:
+        """The liquid that each pipe has gained by the end, from its pressures and cavities."""
+        return pd.Series(self._line_pack, self.grid.index, name="line_pack")
+
     def envelope(self, *pipes: Any) -> pd.DataFrame:
         """Elevation, steady, highest and lowest pressure and limit, along a pipe or a route."""
         return along_route(self.network, pipes, self._envelopes.table)
@@ -88,7 +94,7 @@ class TransientResult(TransientOutputs):
 
     @cached_property
     def limits(self) -> pd.DataFrame:
-        """For each pipe with a `max_pressure`: limit, pressure, distance, time, margin, exceeded."""
+        """For each rated pipe: limit, pressure, distance, time, margin, exceeded."""
         highest = self.peaks.filter(like="max_").rename(columns=lambda name: name[4:])
         return limit_table(self.network, highest)
 
@@ -117,7 +123,7 @@ class TransientResult(TransientOutputs):
         if (adjusted := grid["adjustment"][grid["adjustment"].abs() > 1e-6]).size:
             worst = adjusted.abs().idxmax()
             said.append(
-                f"Wave speeds are adjusted to fit the step in {adjusted.size} of {len(grid)} pipes, "
+                f"Wave speeds are adjusted to the step in {adjusted.size} of {len(grid)} pipes, "
                 f"most in {worst!r} ({adjusted[worst]:+.2%}). This shifts timing, not surge height."
             )
         if grid["lumped"].any():

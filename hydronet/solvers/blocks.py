@@ -146,8 +146,9 @@ def _eliminate(block: Record, work: Work) -> None:
 @inner
 def _move(
     block: Record, nodes: np.ndarray, items: np.ndarray, work: Work, share: float, anew: bool
-) -> None:
-    """Go this share of the step from where it started, which is here if it is `anew`."""
+) -> float:
+    """Go this share of the step from its start (here, if `anew`). How far did a pressure move?"""
+    moved = 0.0
     owners, _, vectors = work
     for slot in range(block.size):
         owner, change = owners[block.first + slot], share * vectors[STEP, slot]
@@ -155,8 +156,10 @@ def _move(
             vectors[START, slot] = nodes[owner].pressure if owner >= 0 else items[~owner].flow
         if owner >= 0:
             nodes[owner].pressure = vectors[START, slot] + change
+            moved = max(moved, abs(change))
         else:
             items[~owner].flow = vectors[START, slot] + change / block.impedance
+    return moved
 
 
 @inner
@@ -164,11 +167,14 @@ def solve_block(
     block: Record, nodes: np.ndarray, items: np.ndarray, work: Work, clock: Record
 ) -> bool:
     """Newton's method from the last step's values. False if it does not converge."""
-    before, share = np.inf, 1.0
+    before, share, moved, extra = np.inf, 1.0, np.inf, 0
     for count in range(MOST_EVALUATIONS):
         size, scale = _assemble(block, nodes, items, work, clock)
-        if size <= clock.tolerance * scale * (POLISH if count < FULL_STEPS else 100 * POLISH):
-            return True
+        allowed = clock.tolerance * scale
+        if size <= allowed * (POLISH if count < FULL_STEPS else 100 * POLISH):
+            if not block.has_trace or moved <= allowed or extra == FULL_STEPS:
+                return True
+            before, extra = np.inf, extra + 1
         anew = count <= FULL_STEPS or size < before or share < 1e-9
         if anew:
             if not size < np.inf:
@@ -177,5 +183,5 @@ def solve_block(
             before, share = size, 1.0
         else:
             share *= 0.5
-        _move(block, nodes, items, work, share, anew)
+        moved = _move(block, nodes, items, work, share, anew)
     return False

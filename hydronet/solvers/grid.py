@@ -27,6 +27,7 @@ class Grid:
 
     dt: float
     steps: int
+    length: np.ndarray
     wave_speed: np.ndarray
     reaches: np.ndarray
     adjustment: np.ndarray  # of the wave speed, relative
@@ -65,7 +66,7 @@ def choose_grid(network: Network, duration: float, dx: float | None, dt: float |
             "Give a smaller dx or dt, and see whether the peaks move."
         )
     steps = max(math.ceil(duration / dt - 1e-6), 1)
-    return Grid(dt, steps, speed, reaches, adjustment, reason, tuple(warnings))
+    return Grid(dt, steps, length, speed, reaches, adjustment, reason, tuple(warnings))
 
 
 def _check_size(points: float, steps: float) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, splu
 
-from hydronet.solvers.nodal import POLISH, REGULARISER, Linearised, NodalSystem
+from hydronet.solvers.nodal import LARGEST_SCALE, POLISH, REGULARISER, Linearised, NodalSystem
 from hydronet.solvers.system import TYPICAL_PRESSURE
 
 LARGEST_DENSE = 150  # unknowns that MINPACK is given; above it, Newton-Krylov
@@ -20,13 +20,19 @@ def newton_step(nodal: NodalSystem, point: Linearised, regulariser: float = REGU
     return -factors.solve(point.residual * point.weight)
 
 
+def _bounded(x: np.ndarray, step: np.ndarray) -> np.ndarray:
+    """x + step. Where only the regulariser resists, a step has a direction but no sensible size."""
+    bound = min(100 * max(np.abs(x).max(), TYPICAL_PRESSURE), 100 * LARGEST_SCALE)
+    return np.clip(x + step, -bound, bound)
+
+
 def _full_steps(nodal: NodalSystem, point: Linearised, target: float) -> Linearised:
     """Undamped steps cross the corners of valve equations best, but may cycle. Keep the best."""
     best, least, idle = point, point.error, 0
     for _ in range(100):
         if least <= target or idle == PATIENCE:
             break
-        point = nodal.at(point.x + newton_step(nodal, point))
+        point = nodal.at(_bounded(point.x, newton_step(nodal, point)))
         error = point.error
         if error == np.inf:
             break
@@ -43,7 +49,7 @@ def _damped_steps(nodal: NodalSystem, point: Linearised, target: float) -> Linea
             break
         step, size = newton_step(nodal, point), np.linalg.norm(point.residual * point.weight)
         for share in 0.5 ** np.arange(40):
-            trial = nodal.at(point.x + share * step)
+            trial = nodal.at(_bounded(point.x, share * step))
             if np.linalg.norm(trial.residual * point.weight) < (1 - 1e-4 * share) * size:
                 break
         else:
@@ -81,10 +87,20 @@ def _optimize(nodal: NodalSystem, start: Linearised, target: float) -> Linearise
             found = optimize.root(residual, start.x, method="krylov", options=options)
     except (ValueError, RuntimeError, OverflowError):
         return start
-    point = nodal.at(found.x)
-    # scipy stops on the residual, which says little of a sealed node's pressure. One step does.
-    polished = nodal.at(point.x + newton_step(nodal, point))
-    return polished if polished.error <= max(point.error, target) else min(point, start, key=_error)
+    return min(nodal.at(found.x), start, key=_error)
+
+
+def _until_still(nodal: NodalSystem, point: Linearised, tolerance: float) -> Linearised:
+    """Go on from a converged point until the pressures stop moving."""
+    trial, count = point, len(nodal.nodes)
+    for _ in range(PATIENCE):
+        step = newton_step(nodal, trial)
+        trial = nodal.at(_bounded(trial.x, step))
+        if trial.error <= max(point.error, tolerance * POLISH):
+            point = trial
+            if np.abs(step[:count]).max() <= tolerance * point.scale:
+                break
+    return point
 
 
 def _error(point: Linearised) -> float:
@@ -109,5 +125,7 @@ def solve(
         for remedy in remedies:
             if best.error > target * 100:
                 best = min(best, remedy(), key=_error)
+        if nodal.has_trace:
+            best = _until_still(nodal, best, tolerance)
     nodal.scatter(best.x)
     return best

@@ -17,6 +17,9 @@ from hydronet.solvers.system import TYPICAL_PRESSURE, System
 # Added to the Jacobian's diagonal, never to a residual. It leaves a sealed node's pressure and a
 # lossless loop's flow where they are, where the true matrix is singular.
 REGULARISER = 1e-10
+# A node that valves may seal stores this little, as a share of what its pipes would take. That is
+# enough to give it one pressure, but its residuals are then tiny: Newton must watch its steps too.
+TRACE_STORAGE = 1e-8
 LARGEST_SCALE = 1e9  # Pa: a diverging iterate must not loosen its own tolerance
 POLISH = 1e-4  # Newton aims this far below the tolerance, which costs it about one more step
 
@@ -30,10 +33,13 @@ class Linearised(NamedTuple):
     weight: np.ndarray  # brings each row's derivatives to about one
 
     @property
+    def scale(self) -> float:
+        return float(min(max(np.abs(self.x).max(), TYPICAL_PRESSURE), LARGEST_SCALE))
+
+    @property
     def misfit(self) -> np.ndarray:
         """Each row's residual, relative to the size of the unknowns."""
-        scale = min(max(np.abs(self.x).max(), TYPICAL_PRESSURE), LARGEST_SCALE)
-        return np.abs(self.residual * self.weight) / scale
+        return np.abs(self.residual * self.weight) / self.scale
 
     @property
     def error(self) -> float:
@@ -58,6 +64,7 @@ class NodalSystem:
         self.nodes = system.nodes[:-1]
         self.rows = np.zeros((4, len(self.active)))
         self.smoothing = 0.0
+        self.has_trace = dt > 0
 
         items, air = system.items, system.atmosphere
         no_node = np.full(len(self.pipes), air)
@@ -139,14 +146,11 @@ class NodalSystem:
         """Each node's residual, its derivative by pressure, and the share that is a balance."""
         nodes, bins = self.nodes, len(self.nodes) + 1
         out = (np.bincount(self.leaves, flows, bins) - np.bincount(self.enters, flows, bins))[:-1]
-        whole = np.ones(len(nodes))
-        if self.dt == 0:
-            return nodes["impedance"] * out, np.zeros(len(nodes)), whole
         out = out + nodes["storage"] * (nodes["pressure"] - nodes["last_pressure"])
-        cavity = nodes["impedance"] * (out + nodes["cavity"] / self.dt)
         slope = nodes["impedance"] * nodes["storage"]
         if self.vapor == -np.inf:
-            return cavity, slope, whole
+            return nodes["impedance"] * out, slope, np.ones(len(nodes))
+        cavity = nodes["impedance"] * (out + nodes["cavity"] / self.dt)
         # Either the cavity is gone, or the node is at vapour pressure.
         margin = nodes["pressure"] - self.vapor
         if self.smoothing == 0:

@@ -25,7 +25,9 @@ class PipeGrid:
         area = np.array([pipe.area for pipe in system.network.pipes.values()])
         # The true wave speed sets the impedance, so an adjustment shifts timing but not height.
         self.impedance = system.network.fluid.density * grid.wave_speed / area
-        gridded = grid.reaches > 0
+        self.gridded = gridded = grid.reaches > 0
+        travel = np.where(gridded, grid.reaches * grid.dt, grid.length / grid.wave_speed)
+        self.compliance = travel / self.impedance  # m³ per Pa
         self.pipes = pipes = np.zeros(gridded.sum(), PIPE)
         pipes["item"], pipes["reaches"] = every[gridded], grid.reaches[gridded]
         pipes["impedance"] = self.impedance[gridded]
@@ -48,6 +50,21 @@ class PipeGrid:
         ends = np.column_stack([pipes["first"], pipes["first"] + pipes["reaches"]]).ravel()
         values = at_nodes[np.column_stack([pipes["upstream"], pipes["downstream"]]).ravel()]
         return np.interp(np.arange(ends[-1] + 1.0), ends, values)
+
+    def held(self, shift: int) -> np.ndarray:
+        """The liquid in each pipe, lumped or not, counted from zero pressure at the datum."""
+        system, pipes, arrays = self.system, self.pipes, self.arrays
+        level = system.nodes["pressure"] + system.nodes["static"]
+        ends = system.items[["upstream", "downstream"]][system.is_pipe]
+        mean = 0.5 * (level[ends["upstream"]] + level[ends["downstream"]])
+        if len(pipes):
+            count = len(arrays["static"])
+            waves = arrays["forward"][SLACK - shift :], arrays["backward"][shift:]
+            total = sum(np.add.reduceat(wave[:count], pipes["first"]) for wave in waves) / 2
+            if pipes["cavitating"].any():
+                total -= 2 * np.add.reduceat(arrays["cavity"], pipes["first"])
+            mean[self.gridded] = (total - mean[self.gridded]) / pipes["reaches"]
+        return np.asarray(self.compliance * mean)
 
     def _start_waves(self, level: np.ndarray, vapor: float) -> None:
         pipes, weight = self.pipes, self.system.network.fluid.specific_weight

@@ -4,12 +4,15 @@ Each takes a node's `sealed_pressure`, else the lowest pressure beyond a shut va
 of it, and at least atmospheric pressure at its highest node. A check valve may then raise it.
 """
 
+import contextlib
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from hydronet.network.checks import listed
-from hydronet.solvers.nodal import NodalSystem
+from hydronet.solvers.nodal import TRACE_STORAGE, NodalSystem
 
 NUDGE = 1e-1  # Pa, on scaled flows: a check valve on the point of opening then counts as shut
 
@@ -52,6 +55,16 @@ class SealedSections:
         x[:count] += np.where(self.is_sealed, shift[section], 0.0)[:-1]
         return x
 
+    @contextlib.contextmanager
+    def drained(self) -> Iterator[np.ndarray]:
+        """While this lasts, sealed nodes leak towards those pressures, so the answer is unique."""
+        nodal, x = self.nodal, self.relaxed()
+        nodal.nodes["last_pressure"] = x[: len(nodal.nodes)]
+        nodal.nodes["storage"] = TRACE_STORAGE * self.is_sealed[:-1] / nodal.nodes["impedance"]
+        nodal.has_trace = True
+        yield x
+        nodal.nodes["storage"], nodal.has_trace = 0.0, False
+
     def warnings(self) -> list[str]:
         """Only pipes hold enough liquid for the choice to matter."""
         system = self.nodal.system
@@ -64,7 +77,7 @@ class SealedSections:
         if not len(pipes):
             return []
         return [
-            f"Shut valves seal off {listed(system.equipment[i].name for i in pipes)}, so the steady "
-            "pressure there is assumed: that beyond the outlet valve, or atmospheric. "
+            f"Shut valves seal off {listed(system.equipment[i].name for i in pipes)}, so the "
+            "steady pressure there is assumed: that beyond the outlet valve, or atmospheric. "
             "To set it, give one of its nodes a sealed_pressure."
         ]

@@ -5,7 +5,7 @@ import numpy as np
 from hydronet.errors import HydronetError, InputError, SolverError
 from hydronet.network.checks import listed
 from hydronet.solvers.newton import newton_step, solve
-from hydronet.solvers.nodal import LARGEST_SCALE, POLISH, Linearised, NodalSystem
+from hydronet.solvers.nodal import POLISH, Linearised, NodalSystem
 from hydronet.solvers.sealed import SealedSections
 from hydronet.solvers.system import System
 
@@ -18,7 +18,7 @@ def settle(system: System, tolerance: float, by_scipy: bool) -> None:
 
     def converge(x: np.ndarray) -> np.ndarray:
         point = solve(nodal, x, tolerance, by_scipy)
-        if point.error > tolerance or np.abs(point.x).max() > 100 * LARGEST_SCALE:
+        if point.error > tolerance:
             raise _diagnose(nodal, point)
         return point.x
 
@@ -27,7 +27,9 @@ def settle(system: System, tolerance: float, by_scipy: bool) -> None:
         x = converge(x)
         sealed = SealedSections(nodal, x)
         if sealed.any():
-            x = converge(sealed.relaxed())
+            with sealed.drained() as start:
+                x = converge(start)
+            x = converge(x)
         error = nodal.at(x).error
         point = nodal.at(x, commit=True)
         if point.error <= max(error, POLISH * tolerance):

@@ -16,15 +16,12 @@ from hydronet.solvers.grid import Grid
 from hydronet.solvers.layout import CLOCK, EVENT
 from hydronet.solvers.loop import UNSOLVED, Arrays, advance
 from hydronet.solvers.newton import solve
-from hydronet.solvers.nodal import NodalSystem
+from hydronet.solvers.nodal import TRACE_STORAGE, NodalSystem
 from hydronet.solvers.pipe_grid import SLACK, PipeGrid
 from hydronet.solvers.recorder import Stretch, count_rows, probe_channels, standard_channels
 from hydronet.solvers.steady import settle
 from hydronet.solvers.system import System
 
-# A node with no pipe stores this little, relative to its block's pipes. That is enough to keep
-# its pressure when shut valves seal it.
-TRACE_STORAGE = 1e-8
 SLICE = 0.1  # seconds in compiled code between looks at progress and Ctrl-C
 
 
@@ -55,6 +52,7 @@ class Run:
         count_rows(grid.steps, self.stride, columns, grid.dt)  # refuse before allocating
 
         self.points = PipeGrid(system, grid, settings.friction, self.vapor)
+        self.held_at_start = self.points.held(shift=0)
         pipes = self.points.pipes
         is_active = np.ones(len(system.items), bool)
         is_active[pipes["item"]] = False
@@ -104,9 +102,8 @@ class Run:
 
         # A lumped pipe keeps its inertia as an item, and gives half its storage to each node.
         lumped = grid.reaches == 0
-        length = np.array([pipe.length for pipe in system.network.pipes.values()])
-        half = 0.5 * length / (grid.wave_speed * grid.dt * self.points.impedance)
-        storage = at_both_ends(np.flatnonzero(system.is_pipe)[lumped], half[lumped])
+        half = 0.5 * self.points.compliance[lumped] / grid.dt
+        storage = at_both_ends(np.flatnonzero(system.is_pipe)[lumped], half)
         admittance = storage + at_both_ends(pipes["item"], 1 / pipes["impedance"])
 
         inside = block_of >= 0
@@ -119,6 +116,9 @@ class Run:
         system.items["impedance"][self.active] = nodes["impedance"][ends]
 
         trace = np.where(admittance == 0, TRACE_STORAGE / nodes["impedance"], 0.0)
+        held = [i for i in self.active.tolist() if system.equipment[i].sets_pressure]
+        sealable = np.setdiff1d(np.flatnonzero(trace), system.items["downstream"][held])
+        blocks["has_trace"][block_of[sealable]] = True
         nodes["storage"], nodes["admittance"] = storage + trace, admittance + trace
         nodes["pressure"] = np.maximum(nodes["pressure"], self.vapor)
         nodes["highest"] = nodes["lowest"] = nodes["last_pressure"] = nodes["pressure"]
