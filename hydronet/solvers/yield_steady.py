@@ -1,0 +1,31 @@
+"""Find the steady state of a liquid with a yield stress, by letting it creep less and less.
+
+Still liquid bears any stress up to yield, so no equation sets the pressure inside it. A creep that
+vanishes does: pipes in series share the load in proportion to what each can bear, a dead end is
+hydrostatic, and no pipe passes its yield stress. The creep is then taken away altogether.
+"""
+
+import numpy as np
+
+from hydronet.solvers.newton import solve
+from hydronet.solvers.nodal import POLISH, NodalSystem
+from hydronet.solvers.system import TYPICAL_PRESSURE
+
+CREEP = 10.0 ** np.arange(-1, -10, -2)  # as shares of a typical flow
+ROUNDING = 1e-6  # Pa, on scaled flows
+
+
+def let_creep(nodal: NodalSystem, x: np.ndarray, tolerance: float) -> np.ndarray:
+    """The unknowns at, or near, the steady state. A Newtonian liquid's are returned unchanged."""
+    system = nodal.system
+    if system.network.fluid.rheology is None or not system.is_pipe.any():
+        return x
+    tolerance = min(tolerance, 1e-8)
+    for creep in (*CREEP, 0.0):
+        system.items["smoothing"][system.is_pipe] = creep * TYPICAL_PRESSURE
+        point = solve(nodal, x, tolerance)
+        x = point.x if point.error <= tolerance else x
+    still = x.copy()
+    flows = still[len(nodal.nodes) :]
+    flows[np.abs(flows) < ROUNDING] = 0.0
+    return still if nodal.at(still).error <= max(point.error, POLISH * tolerance) else x
