@@ -3,6 +3,8 @@
 Subcommands import nothing slow until they run, so that `--help` answers at once.
 """
 
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -33,7 +35,15 @@ class Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):  # a Windows pipe cannot encode every name
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
-        return super().main(*args, **options)
+        # numba, pandas and matplotlib make many objects that live to the end. Searching them
+        # for cycles as they load, and again at exit, would be a quarter of a short run's time.
+        usual = gc.get_threshold()
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
+        try:
+            return super().main(*args, **options)
+        finally:
+            gc.set_threshold(*usual)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

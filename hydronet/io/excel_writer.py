@@ -35,18 +35,19 @@ from hydronet.io.safe import replacing
 
 MAX_ROWS, MAX_COLUMNS, MAX_TEXT = 1_048_576, 16_384, 32_767  # Excel's limits
 _ROW_PIXELS, _PAGE_PIXELS = 20, 860
+_HEADER = {"bold": True, "bg_color": "#E6EDF3", "bottom": 1, "text_wrap": True}
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 15, "font_color": "#12436D"},
     "heading": {"bold": True, "font_size": 12, "font_color": "#12436D"},
-    "header": {"bold": True, "bg_color": "#E6EDF3", "bottom": 1, "text_wrap": True},
-    "number_header": {
-        "bold": True, "bg_color": "#E6EDF3", "bottom": 1, "text_wrap": True, "align": "right",
-    },
+    "header": _HEADER,
+    "number_header": _HEADER | {"align": "right"},
+    "cell_header": _HEADER | {"indent": 1},
     "text": {},
+    "cell": {"indent": 1},  # clear of the number to its left
     "paragraph": {"text_wrap": True, "valign": "top"},
     "alert": {"text_wrap": True, "valign": "top", "bold": True, "font_color": "#B00020"},
     "code": {"font_name": "Courier New", "font_size": 9},
-}  # fmt: skip
+}
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ class Sheet:
         self.worksheet = book.workbook.add_worksheet(name)
         self.worksheet.set_paper(9)
         self.widths = list(widths)
+        self._charts: list[int] = []  # the row of each
         for column, width in enumerate(widths):
             self.worksheet.set_column(column, column, width)
 
@@ -88,6 +90,7 @@ class Sheet:
         if isinstance(value, bool | np.bool_):
             self.worksheet.write_boolean(self.row, column, bool(value), form)
         elif isinstance(value, int | float | np.number) and math.isfinite(value):
+            form = form or self.book.decimals(float(value))
             self.worksheet.write_number(self.row, column, value, form)
         elif not (pd.api.types.is_scalar(value) and pd.isna(value)):
             self._put_text(column, str(value), form)
@@ -134,13 +137,16 @@ class Sheet:
         if any(len(h) > w for h, w in zip(headers, self.widths, strict=False)):
             self.worksheet.set_row(top, 30)
         for column, header in enumerate(headers):
-            self.put(column, header, "number_header" if numeric[column] else "header")
+            style = "number_header" if numeric[column] else "cell_header" if column else "header"
+            self.put(column, header, style)
         self.row += 1
         if is_numeric(frame):
             self._numbers(frame.to_numpy())
         else:
             for row in frame.itertuples(index=False, name=None):
-                self.cells(row)
+                for column, value in enumerate(row):
+                    self.put(column, value, "cell" if column and isinstance(value, str) else "text")
+                self.row += 1
         return Placed([(self.name, top, len(frame), headers)])
 
     def _numbers(self, values: np.ndarray) -> None:
@@ -188,6 +194,9 @@ class Sheet:
         chart.set_y_axis(axis | {"name": _literal(y_label)})
         chart.set_legend({"position": "bottom", "font": font})
         chart.set_size({"width": _PAGE_PIXELS, "height": 19 * _ROW_PIXELS})
+        if self._charts and len(self._charts) % 3 == 0:  # or printing cuts a chart in two
+            self.worksheet.set_h_pagebreaks([*self._charts[3::3], self.row])
+        self._charts.append(self.row)
         self.worksheet.insert_chart(self.row, 0, chart)
         self.row += 20
 
@@ -205,12 +214,21 @@ class Book:
         self.styles = {
             name: workbook.add_format(style) if style else None for name, style in _STYLES.items()
         }
+        self._decimals = [workbook.add_format({"num_format": f"{0:.{n}f}"}) for n in range(9)]
         self._taken = {"history"}  # Excel keeps this name for itself
+
+    def decimals(self, number: float) -> Any:
+        """The format that shows five digits of a number that has more. The cell keeps them all."""
+        if not 1e-4 <= abs(number) < 1e11 or float(f"{number:.5g}") == float(f"{number:.11g}"):
+            return None
+        return self._decimals[max(4 - math.floor(math.log10(abs(number))), 0)]
 
     def sheet(self, name: str, widths: Sequence[float] = (28, *[15] * 7)) -> Sheet:
         """A new sheet, with its columns' widths in characters. It prints one page wide."""
         sheet = Sheet(self, self._free_name(name), widths)
-        if sum(widths) <= 200:
+        if sum(widths) > 140:
+            sheet.worksheet.set_landscape()
+        if sum(widths) <= 300:
             sheet.worksheet.fit_to_pages(1, 0)
         return sheet
 

@@ -104,6 +104,8 @@ class Units:
         return f"{name} [{typeset(self.unit(kind))}]" if kind else name
 
     def text(self, kind: str, value: float) -> str:
+        if "pressure" in kind:  # an open tank is at 0, not at -6e-12
+            value = round(value, 4)
         return f"{number(self.convert(kind, value))} {self.unit(kind)}".rstrip()
 
     def table(

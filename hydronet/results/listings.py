@@ -101,6 +101,23 @@ def relieved(surge: "TransientResult") -> pd.DataFrame:
     return surge.relieved.rename_axis("device").to_frame("relieved_volume")
 
 
+def events(surge: "TransientResult", most: int) -> pd.DataFrame:
+    """The events, or if there are more than `most`, one row for all the repeats of each.
+
+    If that is still too many, cavities go last, so that they do not hide a disk that burst.
+    """
+    if len(surge.events) <= most:
+        return surge.events
+    repeats = surge.events.groupby(["equipment", "event"], sort=False)["time"]
+    table = repeats.agg(first_time="min", count="size", last_time="max").reset_index()
+    table = table[["first_time", "equipment", "event", "count", "last_time"]]
+    if len(table) <= most:
+        return table
+    return table.sort_values(
+        "event", key=lambda event: event.str.startswith("cavity"), kind="stable"
+    )
+
+
 def cavities(surge: "TransientResult") -> pd.DataFrame:
     """One row for each pipe or node where the column parted: its span, onset and largest cavity."""
     places = surge.cavities.groupby("place", sort=False)

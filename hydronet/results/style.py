@@ -26,6 +26,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
 
@@ -87,13 +88,14 @@ def drawing(
     """A figure in the house style, with its size in inches."""
     settings: Any = _STYLE | {"font.family": _fonts()}
     in_pyplot = shown and path is None
+    layout = ConstrainedLayoutEngine(w_pad=0.07, h_pad=0.06)
     if in_pyplot:
         from matplotlib import pyplot
 
         # A backend may change settings as it starts, and rc_context would undo that.
-        figure = pyplot.figure(figsize=(width, height), layout="constrained")
+        figure = pyplot.figure(figsize=(width, height), layout=layout)
     else:
-        figure = Figure(figsize=(width, height), dpi=DPI, layout="constrained")
+        figure = Figure(figsize=(width, height), dpi=DPI, layout=layout)
         FigureCanvasAgg(figure)
     try:
         with mpl.rc_context(settings):

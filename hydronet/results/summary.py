@@ -129,8 +129,8 @@ class Summary:
             tables |= {
                 "Peaks": self._peaks.sort_values("max_pressure", ascending=False, kind="stable"),
                 "Relief": listings.relieved(result).sort_values("relieved_volume", ascending=False),
-                "Cavities": listings.cavities(result),
-                "Events": result.events,
+                "Cavities": _largest_first(listings.cavities(result), "max_volume"),
+                "Events": listings.events(result, MOST_ROWS),
             }
         else:
             steady = listings.steady_state(result)

@@ -7,9 +7,11 @@ import pandas as pd
 from hydronet.io.report import inputs
 from hydronet.io.report.blocks import Block, Facts, Heading, Image, Points, Table, Text
 from hydronet.io.report.contents import Report
+from hydronet.results import listings
 from hydronet.results.display import number
 from hydronet.results.listings import route_name
 
+MOST_ROWS = 60  # of a table or a list on the page
 SIDE_BY_SIDE = 4  # up to this many items of a kind are listed as columns
 MOST_CURVES, MOST_POINTS = 40, 120
 
@@ -24,7 +26,7 @@ def chapters(report: Report) -> dict[str, list[Block]]:
         "Relief devices": report.relief.blocks(),
         "Steady state": list(_steady_state(report)),
         "Inputs": list(_inputs(report)),
-        "Method and assumptions": list(method(report)) + list(_tables(report, "Grid")),
+        "Method and assumptions": [*method(report), *_tables(report, "Grid", by="Adjustment")],
     }
     return {name: blocks for name, blocks in every.items() if blocks}
 
@@ -58,7 +60,7 @@ def _tables(report: Report, *names: str, by: str = "") -> Iterator[Block]:
         if ranking and len(table) > 30:
             table = table.sort_values(ranking[0], ascending=False, key=abs, kind="stable")
         yield Heading(name)
-        yield Table(table) if len(table) else Text("None.")
+        yield Table(table)
 
 
 def _envelopes(report: Report) -> Iterator[Block]:
@@ -66,7 +68,7 @@ def _envelopes(report: Report) -> Iterator[Block]:
         return
     if report.route:
         yield Image(report.images["envelope"], f"Envelope along {route_name(report.route)}")
-    if 2 < len(report.route) <= 200:
+    if 2 < len(report.route) <= 60:
         yield Text(f"The route is {' → '.join(report.route)}.", "note")
     if report.branches:
         others = len(report.network.pipes) - len(report.route)
@@ -81,7 +83,10 @@ def _envelopes(report: Report) -> Iterator[Block]:
 def _histories(report: Report) -> Iterator[Block]:
     if report.surge is not None:
         yield Image(report.images["traces"], "Pressure, flow and state against time")
-        yield from _tables(report, "Events", "Relieved")
+        events = listings.events(report.surge, MOST_ROWS)
+        yield Heading("Events")
+        yield Table(report.units.table(events)) if len(events) else Text("None.")
+        yield from _tables(report, "Relieved", by="Relieved")
 
 
 def _steady_state(report: Report) -> Iterator[Block]:

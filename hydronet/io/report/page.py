@@ -6,11 +6,10 @@ from importlib import resources
 
 from hydronet.io.csv_writer import flat
 from hydronet.io.report.blocks import Block, Facts, Heading, Image, Points, Table, Text
-from hydronet.io.report.chapters import chapters
+from hydronet.io.report.chapters import MOST_ROWS, chapters
 from hydronet.io.report.contents import Report
 from hydronet.results.display import column_text, split_header, typeset
 
-MOST_ROWS = 60
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 

@@ -46,7 +46,7 @@ class Relief:
         return f"Relief checks: {len(self.failed)} of {len(self.checks)} failed ({listed})."
 
     def checks_table(self) -> pd.DataFrame:
-        return self.units.table(self.checks, {"limit": ""})
+        return self.units.table(self.checks.round({"value": 2}), {"limit": ""})
 
     @cached_property
     def calculations(self) -> dict[str, Any]:

@@ -27,7 +27,7 @@ def write(
         book.sheet("Network").image(report.diagram, "Diagram of the network")
         if blocks := report.relief.blocks():
             _set(
-                book.sheet("Relief", (34, 24, *[14] * 6, 24)), [Heading("Relief devices"), *blocks]
+                book.sheet("Relief", (24, 24, *[14] * 6, 40)), [Heading("Relief devices"), *blocks]
             )
         _inputs(book, report)
         placed = {

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 
 from hydronet.errors import InputError
-from hydronet.results.display import Units, number, shortened, typeset
-from hydronet.results.listings import route_name
+from hydronet.results.display import Units, counted, number, shortened, typeset
+from hydronet.results.listings import Result, exceeded, route_name
 from hydronet.results.style import COLORS, GROUND, HIGH, INK, LIMIT, LOW, MUTED, legend
 
 if TYPE_CHECKING:
@@ -33,6 +33,7 @@ def draw_envelope(
     bottom.set_ylabel(units.label("Elevation", "head"))
     _finish(top, bottom, f"Pressure envelope along {route_name(route)}", units)
     _mark_pipes(top, bottom, surge.network, route, table, units)
+    _mention_others(top, surge, route)
     figure.legend(*top.get_legend_handles_labels(), **_BELOW)
 
 
@@ -72,6 +73,7 @@ def draw_profile(
     bottom.set_ylabel(units.label("Height", "head"))
     _finish(top, bottom, f"Steady state along {route_name(route)}", units)
     _mark_pipes(top, bottom, steady.network, route, table, units)
+    _mention_others(top, steady, route)
     legend(top)
     legend(bottom)
 
@@ -163,6 +165,13 @@ def _finish(top: Axes, bottom: Axes, heading: str, units: Units) -> None:
     top.set_ylabel(units.label("Pressure", "pressure"))
     bottom.set_xlabel(units.label("Distance", "length"))
     top.figure.align_ylabels([top, bottom])
+
+
+def _mention_others(axes: Axes, result: Result, route: list[str]) -> None:
+    """So that a route within its limits is not taken for a network that is."""
+    if others := len(exceeded(result).index.difference(route)):
+        words = f"Limit exceeded in {counted(others, 'pipe')} not shown here"
+        axes.text(0.995, 0.02, words, transform=axes.transAxes, ha="right", size=8, color=LIMIT)
 
 
 def _mark_pipes(

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 DETAILED = 90  # the most items for which everything is named
 FEW_OF_A_KIND = 150  # more than this many, such as a town's demands, would hide the pipes
-MARGIN, FOOT, HEAD, TALLEST = 0.85, 0.55, 0.2, 6.5
+MARGIN, FOOT, HEAD, TALLEST = 0.85, 0.55, 0.2, 5.5
 STEM, LANE = 0.3, 0.42
 _SCALE = LinearSegmentedColormap.from_list("", ["#B9D7EA", "#3D8FC4", "#0B2F5B"])
 _AROUND = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)], float)

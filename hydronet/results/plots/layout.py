@@ -125,7 +125,12 @@ def _schematic(graph: Any, outlets: np.ndarray) -> np.ndarray:
         if abs(points[node, 0] - upright[0]) < 0.45 * distance[node, parent] and others.min() > 0.7:
             below = np.isclose(distance[root], distance[root, node] + distance[node]) & ~fixed
             points[below] += upright - points[node]
-    return points * (1, 0.75)
+    y = points[off, 1]
+    points[off, 1] = np.copysign(np.where(abs(y) < 1.5, 0.9 + 0.4 * abs(y), abs(y)), y)
+    return points * (
+        1,
+        np.clip(distance[first, last] / 10, 0.75, 1.2),
+    )  # a long line is drawn small
 
 
 def _scaled(graph: Any) -> np.ndarray:
