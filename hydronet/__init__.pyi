@@ -17,10 +17,12 @@ from .equipment import FlowSource as FlowSource
 from .equipment import GeneralValve as GeneralValve
 from .equipment import Leak as Leak
 from .equipment import Node as Node
+from .equipment import Nozzle as Nozzle
 from .equipment import Pipe as Pipe
 from .equipment import PressureBreaker as PressureBreaker
 from .equipment import Pump as Pump
 from .equipment import ReliefValve as ReliefValve
+from .equipment import ResistiveReliever as ResistiveReliever
 from .equipment import RuptureDisk as RuptureDisk
 from .equipment import SpringReliefValve as SpringReliefValve
 from .equipment import SurgeTank as SurgeTank
@@ -33,6 +35,11 @@ from .errors import SolverError as SolverError
 from .fluid.gas import Gas as Gas
 from .fluid.gas import IdealGas as IdealGas
 from .fluid.liquid import Liquid as Liquid
+from .fluid.rheology import Bingham as Bingham
+from .fluid.rheology import HerschelBulkley as HerschelBulkley
+from .fluid.rheology import PowerLaw as PowerLaw
+from .fluid.thixotropy import Houska as Houska
+from .fluid.thixotropy import Thixotropic as Thixotropic
 from .io.files import read_network as read_network
 from .network import Network as Network
 from .studies.sweep import sweep as sweep

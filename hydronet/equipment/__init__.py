@@ -12,10 +12,12 @@ from hydronet.equipment.emitter import Emitter
 from hydronet.equipment.flow_source import FlowSource
 from hydronet.equipment.general_valve import GeneralValve
 from hydronet.equipment.leak import Leak
+from hydronet.equipment.nozzle import Nozzle
 from hydronet.equipment.pipe import Pipe
 from hydronet.equipment.pressure_breaker import PressureBreaker
 from hydronet.equipment.pump import Pump
 from hydronet.equipment.relief_valve import ReliefValve
+from hydronet.equipment.resistive_reliever import ResistiveReliever
 from hydronet.equipment.rupture_disk import RuptureDisk
 from hydronet.equipment.spring_valve import SpringReliefValve
 from hydronet.equipment.surge_tank import SurgeTank
@@ -37,10 +39,12 @@ __all__ = [
     "Leak",
     "Link",
     "Node",
+    "Nozzle",
     "Pipe",
     "PressureBreaker",
     "Pump",
     "ReliefValve",
+    "ResistiveReliever",
     "RuptureDisk",
     "SpringReliefValve",
     "SurgeTank",

@@ -8,6 +8,7 @@ import numpy as np
 
 from hydronet.compiled import inner
 from hydronet.equipment.base import Fields, Link, Record, Row
+from hydronet.equipment.rows import CREEP, square_loss
 from hydronet.errors import InputError
 from hydronet.fluid.friction import LAMINAR_LIMIT, darcy, darcy_epanet
 from hydronet.fluid.liquid import Liquid
@@ -26,22 +27,23 @@ FIXED_FACTOR, HAZEN, COLEBROOK, SWAMEE_JAIN = range(4)
 def friction_loss(pipe: Record, flow: float) -> tuple[float, float]:
     """Steady pressure loss along the whole pipe, and its derivative by flow."""
     size = abs(flow)
-    resistance, slope = pipe.square * size, 2 * pipe.square * size  # loss over flow
+    loss, slope = square_loss(pipe.square, flow)
     if pipe.law == HAZEN:
-        wall = pipe.wall * size**0.852
-        return (resistance + wall) * flow, slope + 1.852 * wall
+        square = size * size + CREEP / pipe.wall
+        wall = pipe.wall * square**0.426
+        return loss + wall * flow, slope + wall * (1 + 0.852 * size * size / square)
     if pipe.law == FIXED_FACTOR:
-        return resistance * flow, slope
+        return loss, slope
     reynolds = pipe.reynolds * size
     if reynolds <= LAMINAR_LIMIT:
         wall = pipe.wall * pipe.poiseuille / pipe.reynolds
-        return (resistance + wall) * flow, slope + wall
+        return loss + wall * flow, slope + wall
     if pipe.law == COLEBROOK:
         factor, change = darcy(reynolds, pipe.roughness, pipe.poiseuille)
     else:
         factor, change = darcy_epanet(reynolds, pipe.roughness, pipe.poiseuille)
     wall = pipe.wall * size
-    return (resistance + wall * factor) * flow, slope + wall * (2 * factor + change * reynolds)
+    return loss + wall * factor * flow, slope + wall * (2 * factor + change * reynolds)
 
 
 class NominalSize(Number):
@@ -187,7 +189,18 @@ class Pipe(Link):
             restraint += 2 * (1 + self.poisson) / slenderness
         return restraint * slenderness / self.youngs_modulus
 
+    def kernels(self, fluid: Liquid) -> Any:
+        if fluid.rheology is None:
+            return type(self)
+        from hydronet.equipment.non_newtonian import NonNewtonianPipe
+
+        return NonNewtonianPipe
+
     def fields(self, fluid: Liquid) -> Fields:
+        if fluid.rheology is not None:
+            from hydronet.equipment.non_newtonian import law_fields
+
+            return law_fields(self, fluid)
         area, diameter = self.area, self.hydraulic_diameter
         dynamic = fluid.density / (2 * area * area)  # ρv²/2 over flow squared
         wall, square = dynamic * self.length / diameter, dynamic * self.minor_loss

@@ -1,9 +1,25 @@
 """The liquid that fills a network."""
 
+import reprlib
 from typing import Any
 
+from hydronet.errors import InputError
 from hydronet.parameters import Declared, Number, Parameter
 from hydronet.units import ABSOLUTE, ATMOSPHERE, GRAVITY, to_viscosity
+
+
+class FlowLaw(Parameter[Any]):
+    """A rheology as an argument."""
+
+    def convert(self, value: Any, what: str) -> Any:
+        from hydronet.fluid.rheology import Rheology
+
+        if not isinstance(value, Rheology):
+            raise InputError(
+                f"{what} is {reprlib.repr(value)}. Give a flow law, such as "
+                "hn.Bingham(yield_stress=5, plastic_viscosity=0.02), or the .rheology of a fit."
+            )
+        return value
 
 
 class Liquid(Declared):
@@ -15,7 +31,7 @@ class Liquid(Declared):
     viscosity = Number("Pa*s", "Dynamic viscosity, for pipes with a roughness.", above=0).optional()
     bulk_modulus = Number("Pa", "Bulk modulus, for wave speeds.", above=0).optional()
     vapor_pressure = Number(ABSOLUTE, "Vapour pressure, absolute.", 0, at_least=0)
-    rheology = Parameter[Any]("Flow law of a non-Newtonian liquid.").optional()
+    rheology = FlowLaw("Flow law of a non-Newtonian liquid; pipes then ignore viscosity.").optional()
     surface_tension = Number("N/m", "Surface tension, for gas-liquid flow.", at_least=0).optional()
     heat_capacity = Number("J/kg/K", "Specific heat, for gas-liquid flow.", above=0).optional()
     thermal_conductivity = Number("W/m/K", "Conductivity, for gas-liquid flow.", above=0).optional()

@@ -107,6 +107,7 @@ class PipeGrid:
         ]
         self.interiors = [choose_interior(reaches, friction) for reaches in self.reaches]
         chosen = zip(self.interiors, self.reaches, strict=True)
-        self.walls = Packed((interior, interior.fields(reaches)) for interior, reaches in chosen)
+        self.wall_fields = [interior.fields(reaches) for interior, reaches in chosen]
+        self.walls = Packed(zip(self.interiors, self.wall_fields, strict=True))
         pipes["wall"] = self.walls.addresses
         pipes["friction"] = self.walls.entry_points("friction", types.int64, DOUBLES, DOUBLES)

@@ -1,0 +1,143 @@
+"""The equation of a pipe or an annulus that carries a non-Newtonian liquid."""
+
+import functools
+import math
+
+from hydronet.compiled import inner
+from hydronet.equipment.annulus import Annulus
+from hydronet.equipment.base import Fields, Record, Row
+from hydronet.equipment.pipe import Pipe, friction_loss
+from hydronet.fluid.friction import LAMINAR_LIMIT
+from hydronet.fluid.liquid import Liquid
+from hydronet.fluid.wall_stress import laminar_stress, laminar_table, turbulence
+
+# In the derivatives of a still pipe, never in its residual. It ties the pressures at its two ends,
+# which would otherwise be left to the solver's regulariser.
+TIE = 1e-6
+
+
+def section(pipe: Pipe) -> tuple[int, float]:
+    """The shape, and the mean velocity per unit of nominal shear rate.
+
+    An annulus is a slot, scaled to be exact for a Newtonian liquid (Fontenot and Clark, 1974).
+    """
+    return 1 if isinstance(pipe, Annulus) else 2, 8 * pipe.hydraulic_diameter / pipe.poiseuille
+
+
+def law_fields(pipe: Pipe, fluid: Liquid) -> Fields:
+    """What the functions of this module read."""
+    rheology = fluid.rheology
+    assert rheology is not None
+    per_stress = 4 * pipe.length / pipe.hydraulic_diameter
+    dynamic = fluid.density / (2 * pipe.area**2)
+    return Pipe.fields(pipe, _newtonian(fluid.density)) | {
+        "laminar": laminar_table(rheology, *section(pipe)),
+        "area": pipe.area,
+        "density": fluid.density,
+        "per_stress": per_stress,
+        "sliding_stress": rheology.sliding_stress,
+        "yield_loss": per_stress * rheology.sliding_stress,
+        "fittings": dynamic * pipe.minor_loss,
+        "has_own_law": pipe.friction_factor is not None or pipe.hazen_williams is not None,
+    }
+
+
+@functools.lru_cache(maxsize=1)
+def _newtonian(density: float) -> Liquid:
+    return Liquid(density, viscosity=1.0)
+
+
+@inner
+def laminar_flow(pipe: Record, flow: float) -> tuple[float, float, float]:
+    """At a positive flow: the laminar wall stress beyond sliding, its power of flow, and Re'."""
+    velocity = flow / pipe.area
+    excess, power = laminar_stress(pipe.laminar, velocity)
+    stress = max(pipe.sliding_stress + excess, 1e-300)
+    return excess, power, pipe.poiseuille / 8 * pipe.density * velocity * velocity / stress
+
+
+@inner
+def _turbulent_excess(pipe: Record, flow: float) -> float:
+    excess, power, reynolds = laminar_flow(pipe, flow)
+    stress = pipe.sliding_stress + excess
+    gain = turbulence(reynolds, power * excess / stress, pipe.roughness, pipe.poiseuille)
+    return pipe.per_stress * (excess + stress * (gain - 1))
+
+
+@inner
+def excess_loss(pipe: Record, flow: float) -> tuple[float, float]:
+    """The steady loss beyond `yield_loss` at a positive flow, and its derivative by flow."""
+    excess, power, reynolds = laminar_flow(pipe, flow)
+    loss = pipe.per_stress * excess
+    slope = power * loss / flow
+    if reynolds > LAMINAR_LIMIT and not pipe.has_own_law:
+        loss = _turbulent_excess(pipe, flow)
+        slope = max((_turbulent_excess(pipe, flow * (1 + 1e-6)) - loss) / (1e-6 * flow), 0.0)
+    loss, slope = loss + pipe.fittings * flow * flow, slope + 2 * pipe.fittings * flow
+    if pipe.has_own_law:  # it holds wherever it loses more than laminar flow would
+        own, own_slope = friction_loss(pipe, flow)
+        if own - pipe.yield_loss > loss:
+            return own - pipe.yield_loss, own_slope
+    return loss, slope
+
+
+@inner
+def driven_flow(pipe: Record, resistance: float, excess: float) -> tuple[float, float]:
+    """The flow at which resistance·Q + excess_loss(Q) = excess, and that loss's slope there."""
+    high = math.log(excess / resistance)
+    low, guess, flow, slope = high - 200, high, 0.0, 0.0
+    for count in range(200):  # Newton on the logarithms, kept inside its bracket
+        flow = math.exp(guess)
+        loss, slope = excess_loss(pipe, flow)
+        total = resistance * flow + loss
+        misfit = math.log(total / excess)
+        low, high = (low, guess) if misfit > 0 else (guess, high)
+        step = misfit * total / ((resistance + slope) * flow)
+        if abs(step) < 1e-10:
+            return flow * (1 - step), slope
+        is_useful = low < guess - step < high and count % 8 < 7
+        guess = guess - step if is_useful else 0.5 * (low + high)
+        if high - low < 1e-13:
+            break
+    return flow, slope
+
+
+@inner
+def _creeping(pipe: Record, at: Record) -> Row:
+    """The loss, rounded off over a small flow.
+
+    Its slope takes the share of the loss that is borne from the pressures, which keeps Newton's
+    method from leaping across zero flow (Chan, Golub and Mulet, 1999).
+    """
+    size = max(abs(at.flow), 1e-100)
+    rounded = size + at.smoothing / at.impedance
+    loss, slope = excess_loss(pipe, size)
+    loss += pipe.yield_loss
+    borne = min(max(at.drop * math.copysign(1.0, at.flow), -loss), loss) * (at.flow != 0)
+    slope = (slope * size + loss - borne) / rounded
+    return loss * at.flow / rounded - at.drop, -1.0, 1.0, slope
+
+
+class NonNewtonianPipe:
+    """The kernels of a `Pipe` whose liquid has a rheology."""
+
+    update = staticmethod(Pipe.update)
+
+    @staticmethod
+    def equation(pipe: Record, at: Record) -> Row:
+        """At zero flow the loss is anything up to yield, so the row is solved for the flow.
+
+        Adding resistance·Q to both sides leaves one flow for each drive, and none below yield.
+        In a time step that resistance is the inertia of the column.
+        """
+        steady = at.dt == 0
+        if steady and at.smoothing > 0:
+            return _creeping(pipe, at)
+        resistance = at.impedance if steady else pipe.inertia / at.dt
+        drive = at.drop + resistance * (at.flow if steady else pipe.last_flow)
+        if not abs(drive) > pipe.yield_loss + 1e-100:
+            return at.impedance * at.flow, -TIE * steady, TIE * steady, at.impedance
+        flow, slope = driven_flow(pipe, resistance, abs(drive) - pipe.yield_loss)
+        by_drop = at.impedance / (resistance + slope)
+        residual = at.impedance * (at.flow - math.copysign(flow, drive))
+        return residual, -by_drop, by_drop, by_drop * slope if steady else at.impedance
