@@ -47,6 +47,36 @@ def _ideal_opening(valve: Record, at: Record) -> float:
     return lookup(valve.opening_for, at.flow / (valve.conductance * math.sqrt(at.drop)))[0]
 
 
+@inner
+def _next_opening(valve: Record, at: Record) -> float:
+    most = at.dt / valve.stroke_time
+    return valve.opening + min(max(valve.travel / (1 + valve.loop_gain), -most), most)
+
+
+@inner
+def _control(valve: Record, error: float, at: Record) -> None:
+    """Move the valve, and take a step of an incremental PID controller."""
+    is_lagging = abs(valve.travel) / (1 + valve.loop_gain) > at.dt / valve.stroke_time
+    opening = _next_opening(valve, at)
+    backlog = valve.travel - (opening - valve.opening)
+    lag = 0.1 * valve.derivative_time  # of the filter on the derivative
+    rate = (lag * valve.error_rate + error - valve.error) / (lag + at.dt)
+    change = error - valve.error + valve.derivative_time * (rate - valve.error_rate)
+    if not (is_lagging and backlog * error > 0):  # or the integral would wind up
+        change += error * at.dt / valve.integral_time
+    valve.travel = min(max(backlog + valve.gain * change, -opening), 1 - opening)
+    valve.opening, valve.error_rate = opening, rate
+
+    # The error answers a move within the same step. Allowing for that keeps a high gain from
+    # making the steps unstable where the real loop is not.
+    share, slope = lookup(valve.characteristic, max(opening, 1e-9))
+    response = valve.conductance * slope * math.sqrt(abs(at.drop))
+    if valve.holds != FLOW:
+        response = min(10 * at.impedance * response, 2 * abs(at.drop) * slope / share)
+    boost = 1 + valve.derivative_time / (lag + at.dt) + at.dt / valve.integral_time
+    valve.loop_gain = valve.gain * boost * response / valve.span
+
+
 class ControlValve(Valve):
     """Throttles to hold one set point: exactly in steady state, and by PID in a transient.
 
@@ -92,6 +122,7 @@ class ControlValve(Valve):
             "stroke_time": self.stroke_time,
             "opening": 1.0,
             "travel": 0.0,  # what the controller has asked for and the valve has yet to do
+            "loop_gain": 0.0,
             "error": 0.0,
             "error_rate": 0.0,
         }
@@ -114,22 +145,6 @@ class ControlValve(Valve):
         if at.dt == 0 or valve.conductance == math.inf:
             valve.opening = _ideal_opening(valve, at)
         else:
-            opening = _next_opening(valve, at)
-            backlog = valve.travel - (opening - valve.opening)
-            # Incremental PID. The derivative is filtered over a tenth of its time, and the
-            # integral rests while the valve lags behind, so that it cannot wind up.
-            lag = 0.1 * valve.derivative_time
-            rate = (lag * valve.error_rate + error - valve.error) / (lag + at.dt)
-            change = error - valve.error + valve.derivative_time * (rate - valve.error_rate)
-            if backlog * error <= 0 or abs(backlog) < 1e-12:
-                change += error * at.dt / valve.integral_time
-            valve.travel = min(max(backlog + valve.gain * change, -opening), 1 - opening)
-            valve.opening, valve.error_rate = opening, rate
+            _control(valve, error, at)
         valve.error = error
         return flags(valve.opening > 1e-9)
-
-
-@inner
-def _next_opening(valve: Record, at: Record) -> float:
-    most = at.dt / valve.stroke_time
-    return valve.opening + min(max(valve.travel, -most), most)

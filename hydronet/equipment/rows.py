@@ -14,6 +14,7 @@ from hydronet.machine import doubles
 WATER_DENSITY = 999.1  # at 15 °C, the reference of Cv and Kv (IEC 60534-2-1)
 CV = 3.785411784e-3 / 60 / math.sqrt(6894.757293168)  # 1 gpm/√psi in m³/s/√Pa
 KV = 1 / 3600 / math.sqrt(1e5)
+CREEP = 1e-4  # Pa, which also bounds the error that it makes
 CLOSED = 1e-15  # a conductance, m³/s/√Pa, that passes nothing
 
 
@@ -43,12 +44,21 @@ def fixed_downstream(pressure: float, at: Record) -> Row:
 
 
 @inner
+def square_loss(resistance: float, flow: float) -> tuple[float, float]:
+    """R·Q|Q| and its slope. It turns linear below CREEP, so that zero flow is a simple root."""
+    if resistance == 0:
+        return 0.0, 0.0
+    per_flow = math.sqrt(resistance * (resistance * flow * flow + CREEP))
+    return per_flow * flow, per_flow + (resistance * flow) ** 2 / per_flow
+
+
+@inner
 def square_law(k: float, at: Record) -> Row:
     """flow = k·√drop, either way. A conductance of zero is shut, and of infinity has no loss."""
     if k < CLOSED:
         return fixed_flow(0.0, at)
-    resistance = abs(at.flow) / (k * k)
-    return resistance * at.flow - at.drop, -1.0, 1.0, 2 * resistance
+    loss, slope = square_loss(1 / (k * k), at.flow)
+    return loss - at.drop, -1.0, 1.0, slope
 
 
 @inner

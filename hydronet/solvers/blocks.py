@@ -18,6 +18,8 @@ from hydronet.solvers.nodal import LARGEST_SCALE, POLISH, REGULARISER
 from hydronet.solvers.system import TYPICAL_PRESSURE, System
 
 FULL_STEPS = 6  # after these, a step that does not help is shortened
+PATIENT_STEPS = 30  # after these, a small residual will do even if the steps are not small
+ROUNDING = 1e-15
 MOST_EVALUATIONS = 200
 
 
@@ -147,16 +149,16 @@ def _eliminate(block: Record, work: Work) -> None:
 def _move(
     block: Record, nodes: np.ndarray, items: np.ndarray, work: Work, share: float, anew: bool
 ) -> float:
-    """Go this share of the step from its start (here, if `anew`). How far did a pressure move?"""
+    """Go this share of the step from its start (here, if `anew`). Return the largest move."""
     moved = 0.0
     owners, _, vectors = work
     for slot in range(block.size):
         owner, change = owners[block.first + slot], share * vectors[STEP, slot]
+        moved = max(moved, abs(change))
         if anew:
             vectors[START, slot] = nodes[owner].pressure if owner >= 0 else items[~owner].flow
         if owner >= 0:
             nodes[owner].pressure = vectors[START, slot] + change
-            moved = max(moved, abs(change))
         else:
             items[~owner].flow = vectors[START, slot] + change / block.impedance
     return moved
@@ -167,15 +169,13 @@ def solve_block(
     block: Record, nodes: np.ndarray, items: np.ndarray, work: Work, clock: Record
 ) -> bool:
     """Newton's method from the last step's values. False if it does not converge."""
-    before, share, moved, extra = np.inf, 1.0, np.inf, 0
+    before, share = np.inf, 1.0
     for count in range(MOST_EVALUATIONS):
         size, scale = _assemble(block, nodes, items, work, clock)
         allowed = clock.tolerance * scale
-        if size <= allowed * (POLISH if count < FULL_STEPS else 100 * POLISH):
-            if not block.has_trace or moved <= allowed or extra == FULL_STEPS:
-                return True
-            before, extra = np.inf, extra + 1
-        anew = count <= FULL_STEPS or size < before or share < 1e-9
+        if size <= (ROUNDING * scale if count < PATIENT_STEPS else POLISH * allowed):
+            return True
+        anew = count <= FULL_STEPS or size < max(before, allowed) or share < 1e-9
         if anew:
             if not size < np.inf:
                 return False
@@ -183,5 +183,6 @@ def solve_block(
             before, share = size, 1.0
         else:
             share *= 0.5
-        moved = _move(block, nodes, items, work, share, anew)
+        if _move(block, nodes, items, work, share, anew) <= allowed and size <= allowed:
+            return True
     return False

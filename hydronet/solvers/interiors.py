@@ -24,7 +24,7 @@ from hydronet.solvers.calls import equation
 FASTEST = 30.0  # m/s up to which the series for the square law must hold
 SLOWEST = 1e-3  # m/s below which the table's knots are evenly spaced
 KNOT_BITS = 4  # 16 knots to each doubling of flow
-KNOTS = 18 << KNOT_BITS
+KNOTS = 24 << KNOT_BITS
 FRACTION_BITS = 52 - KNOT_BITS
 
 

@@ -31,7 +31,7 @@ PIPE = record(
 )
 
 # Equipment joined with no pipe between: `size` unknowns from `first`, with this half bandwidth.
-BLOCK = record("impedance", "first size band has_trace")
+BLOCK = record("impedance", "first size band")
 
 # Writes the value of `table` to the address `target`, on a clock that reads zero at `start`.
 SCHEDULE = record("table start", "target")

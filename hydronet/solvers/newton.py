@@ -32,11 +32,12 @@ def _full_steps(nodal: NodalSystem, point: Linearised, target: float) -> Lineari
     for _ in range(100):
         if least <= target or idle == PATIENCE:
             break
-        point = nodal.at(_bounded(point.x, newton_step(nodal, point)))
+        last, point = point, nodal.at(_bounded(point.x, newton_step(nodal, point)))
         error = point.error
         if error == np.inf:
             break
-        idle = 0 if error < 0.9 * least else idle + 1
+        is_closing_in = error * point.scale < 0.6 * last.error * last.scale
+        idle = 0 if error < 0.9 * least else idle + (not is_closing_in)
         if error < least:
             best, least = point, error
     return best
@@ -91,14 +92,15 @@ def _optimize(nodal: NodalSystem, start: Linearised, target: float) -> Linearise
 
 
 def _until_still(nodal: NodalSystem, point: Linearised, tolerance: float) -> Linearised:
-    """Go on from a converged point until the pressures stop moving."""
-    trial, count = point, len(nodal.nodes)
+    """Go on from a converged point until the steps are small too."""
+    # With no storage, a sealed node's pressure is arbitrary and need not settle.
+    trial, first = point, 0 if nodal.nodes["storage"].any() else len(nodal.nodes)
     for _ in range(PATIENCE):
         step = newton_step(nodal, trial)
         trial = nodal.at(_bounded(trial.x, step))
         if trial.error <= max(point.error, tolerance * POLISH):
             point = trial
-            if np.abs(step[:count]).max() <= tolerance * point.scale:
+            if np.abs(step[first:]).max(initial=0) <= tolerance * point.scale:
                 break
     return point
 
@@ -125,7 +127,7 @@ def solve(
         for remedy in remedies:
             if best.error > target * 100:
                 best = min(best, remedy(), key=_error)
-        if nodal.has_trace:
+        if best.error <= tolerance:
             best = _until_still(nodal, best, tolerance)
     nodal.scatter(best.x)
     return best

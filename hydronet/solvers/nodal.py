@@ -64,7 +64,6 @@ class NodalSystem:
         self.nodes = system.nodes[:-1]
         self.rows = np.zeros((4, len(self.active)))
         self.smoothing = 0.0
-        self.has_trace = dt > 0
 
         items, air = system.items, system.atmosphere
         no_node = np.full(len(self.pipes), air)

@@ -24,7 +24,7 @@ def rheology_of(fluid: Liquid) -> Rheology:
 def laminar_wall_stress(pipe: Pipe, fluid: Liquid, flow: float) -> float:
     """The wall stress of laminar flow at this rate, with its sign. The flow is not zero."""
     rheology = rheology_of(fluid)
-    table = laminar_table(rheology, *section(pipe))
+    table = laminar_table(rheology, section(pipe, rheology))
     excess = _excess_stress(table.ctypes.data, abs(flow) / pipe.area)
     return float(np.copysign(rheology.sliding_stress + excess, flow))
 
@@ -32,7 +32,7 @@ def laminar_wall_stress(pipe: Pipe, fluid: Liquid, flow: float) -> float:
 def laminar_limit(pipe: Pipe, fluid: Liquid) -> float:
     """A flow just short of that at which laminar flow ends."""
     rheology = rheology_of(fluid)
-    table = laminar_table(rheology, *section(pipe))
+    table = laminar_table(rheology, section(pipe, rheology))
     velocity, excess = np.exp(table[1:].reshape(3, -1)[:2])
     inertia = pipe.poiseuille / 8 * fluid.density * velocity**2
     beyond = np.append(inertia > LAMINAR_LIMIT * (rheology.sliding_stress + excess), True)

@@ -4,8 +4,7 @@ Each takes a node's `sealed_pressure`, else the lowest pressure beyond a shut va
 of it, and at least atmospheric pressure at its highest node. A check valve may then raise it.
 """
 
-import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
@@ -55,15 +54,18 @@ class SealedSections:
         x[:count] += np.where(self.is_sealed, shift[section], 0.0)[:-1]
         return x
 
-    @contextlib.contextmanager
-    def drained(self) -> Iterator[np.ndarray]:
-        """While this lasts, sealed nodes leak towards those pressures, so the answer is unique."""
-        nodal, x = self.nodal, self.relaxed()
-        nodal.nodes["last_pressure"] = x[: len(nodal.nodes)]
-        nodal.nodes["storage"] = TRACE_STORAGE * self.is_sealed[:-1] / nodal.nodes["impedance"]
-        nodal.has_trace = True
-        yield x
-        nodal.nodes["storage"], nodal.has_trace = 0.0, False
+    def drain(self, converge: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """Solve with sealed nodes leaking towards those pressures, which has one answer.
+
+        A second solve, leaking towards that answer, leaves no leak.
+        """
+        nodes, x = self.nodal.nodes, self.relaxed()
+        nodes["storage"] = TRACE_STORAGE * self.is_sealed[:-1] / nodes["impedance"]
+        for _ in range(2):
+            nodes["last_pressure"] = x[: len(nodes)]
+            x = converge(x)
+        nodes["storage"] = 0.0
+        return x
 
     def warnings(self) -> list[str]:
         """Only pipes hold enough liquid for the choice to matter."""

@@ -27,9 +27,7 @@ def settle(system: System, tolerance: float, by_scipy: bool) -> None:
         x = converge(x)
         sealed = SealedSections(nodal, x)
         if sealed.any():
-            with sealed.drained() as start:
-                x = converge(start)
-            x = converge(x)
+            x = sealed.drain(converge)
         error = nodal.at(x).error
         point = nodal.at(x, commit=True)
         if point.error <= max(error, POLISH * tolerance):

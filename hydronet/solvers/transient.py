@@ -116,9 +116,6 @@ class Run:
         system.items["impedance"][self.active] = nodes["impedance"][ends]
 
         trace = np.where(admittance == 0, TRACE_STORAGE / nodes["impedance"], 0.0)
-        held = [i for i in self.active.tolist() if system.equipment[i].sets_pressure]
-        sealable = np.setdiff1d(np.flatnonzero(trace), system.items["downstream"][held])
-        blocks["has_trace"][block_of[sealable]] = True
         nodes["storage"], nodes["admittance"] = storage + trace, admittance + trace
         nodes["pressure"] = np.maximum(nodes["pressure"], self.vapor)
         nodes["highest"] = nodes["lowest"] = nodes["last_pressure"] = nodes["pressure"]
