@@ -8,8 +8,8 @@ from validation.topics.epanet import NETWORKS, PER_CFS, run_epanet, shipped
 UNITS = ("CFS", "GPM", "MGD", "IMGD", "AFD", "LPS", "LPM", "MLD", "CMH", "CMD")
 
 
-def assert_matches(path):
-    heads, flows = run_epanet(path)
+def assert_matches(path, accuracy=1e-6):
+    heads, flows = run_epanet(path, accuracy)
     steady = hn.solve_steady(hn.read_network(path))
     assert steady.head[heads.index].to_dict() == pytest.approx(heads.to_dict(), abs=0.02, rel=0)
     assert steady.flow[flows.index].to_dict() == pytest.approx(
@@ -68,10 +68,7 @@ def test_shipped_network_matches(name):
     assert_matches(shipped(name))
 
 
-@pytest.mark.parametrize(
-    "name",
-    [name if name < "Net4" else pytest.param(name, marks=pytest.mark.slow) for name in NETWORKS],
-)
+@pytest.mark.parametrize("name", NETWORKS)
 def test_shipped_network_holds_still_and_runs_a_pump_stop(name):
     network = hn.read_network(shipped(name), wave_speed=1000)
     assert_holds_still(network, 20)
@@ -166,7 +163,7 @@ LINKS = {
 @pytest.mark.parametrize("name", LINKS)
 def test_links(saved, name):
     path = saved(town(link=CURVES + LINKS[name]))
-    assert_matches(path)
+    assert_matches(path, 1e-5)  # EPANET's rounding keeps a PBV from converging any further
     assert_holds_still(hn.read_network(path, wave_speed=1000), 4)
 
 
@@ -200,6 +197,8 @@ EXTRAS = {
     "range": "[STATUS]\n4 4 CLOSED",
     "rule": "[RULES]\nRULE 1\nIF TANK T LEVEL ABOVE 1\nTHEN PIPE X STATUS IS CLOSED",
     "accents": "[TITLE]\nEstação\n[JUNCTIONS]\nSão_João 5 2 ;nó\n[PIPES]\nç D São_João 90 100 100",
+    "sealed off": "[JUNCTIONS]\nE 5\n[PIPES]\n6 D E 90 100 100 Closed\n7 E A 9 99 99 Closed",
+    "starved PSV": "[JUNCTIONS]\nE 5 1\n[VALVES]\nV D E 100 PSV 90",
     "dead end behind a closed pipe": "[JUNCTIONS]\nE 5\n[PIPES]\n6 D E 90 100 100 Closed",
 }
 
@@ -232,6 +231,10 @@ def test_full_and_empty_tanks(saved, tank):
 @pytest.mark.parametrize("viscosity", ["30", "150", "0.00005"])
 def test_laminar_and_transitional_flow(saved, viscosity):
     assert_matches(saved(town(law="D-W", extra=f"Viscosity {viscosity}")))
+
+
+def test_a_roughness_past_all_reason(saved):
+    assert_matches(saved(town(law="D-W", link="[PIPES]\nX B C 50 200 900")))
 
 
 def test_no_units_line_means_gallons_and_hazen_williams(saved):

@@ -115,6 +115,14 @@ def test_controls_that_undo_each_other(read):
         read(LINE + extra)
 
 
+def test_constant_power_with_no_outlet_is_stopped(read):
+    extra = "[JUNCTIONS]\nK 10\n[PUMPS]\nU J K POWER 5\n[PIPES]\nQ K R 90 100 100 Closed"
+    network = read(LINE + extra)
+    assert network["U"].speed == 0
+    assert "the power of 'U'" in network.notes[0]
+    assert hn.solve_steady(network).head.max() == pytest.approx(60)
+
+
 def test_bad_arguments(read, tmp_path):
     with pytest.raises(hn.InputError, match="wave_speed is -1"):
         read(LINE, wave_speed=-1)

@@ -140,7 +140,7 @@ def test_a_suter_table_is_a_block(tmp_path):
 
 
 BY_HAND = {
-    "Fluido": [["Óleo"], ["Massa específica (g/cm³)", "0,85"], ["Viscosidade", 8.5, "cP"]],
+    "Fluido": [["Óleo"], ["Massa específica (g/cm³)", "0,85"], ["Viscosidade", 10, "cSt"]],
     "Configurações": [["Parâmetro", "Valor"], ["Duração", "0:01:00"], ["cavitation", "Não"]],
     "Tanques": [["Nome", "Nó", "Pressão (kgf/cm²)"], ["TQ-1", 1, "12,5"], ["TQ-2", 3, "2 bara"]],
     "Tubos": [

@@ -14,12 +14,16 @@ TITLE = "EPANET networks"
 ORDER = 70
 NOTES = """
 Each network that ships with wntr is imported and solved, and EPANET 2.2 solves the same file at
-time zero with an accuracy of 10⁻⁸. The rows show the node whose head, and the link whose flow,
+time zero with an accuracy of 10⁻⁶. The rows show the node whose head, and the link whose flow,
 differs most. The tolerances are 0.02 m, and 0.1% of the network's largest flow; flows are
 therefore shown with that largest flow added.
+
+EPANET is run with `DAMPLIMIT 0.01`. Without it, it stops on ky10 at a state that is not a solution:
+[epanet.md](epanet.md#where-epanet-itself-is-wrong) has the figures.
 """
 NETWORKS = ("Net1", "Net2", "Net3", "Net6", "ky4", "ky10")
 HEAD_TOLERANCE, FLOW_TOLERANCE = 0.02, 1e-3
+DAMP_LIMIT, UNBALANCED = 17, 1  # the toolkit's codes for that option and that warning
 
 # What one cubic foot a second is in each of EPANET's units of flow, in the toolkit's order.
 PER_CFS = (1, 448.831, 0.64632, 0.5382, 1.9837, 28.317, 1699.0, 2.4466, 101.94, 2446.6)
@@ -29,7 +33,7 @@ def shipped(name: str) -> Path:
     return Path(find_spec("wntr").origin).parent / "library" / "networks" / f"{name}.inp"
 
 
-def run_epanet(path: Path) -> tuple[pd.Series, pd.Series]:
+def run_epanet(path: Path, accuracy: float = 1e-6) -> tuple[pd.Series, pd.Series]:
     """EPANET's heads in m and flows in m³/s at time zero, by id."""
     import ctypes
 
@@ -49,10 +53,12 @@ def run_epanet(path: Path) -> tuple[pd.Series, pd.Series]:
         try:
             library, project = epanet.ENlib, epanet._project
             library.EN_setoption(project, EN.TRIALS, ctypes.c_double(1000))
-            library.EN_setoption(project, EN.ACCURACY, ctypes.c_double(1e-8))
+            library.EN_setoption(project, EN.ACCURACY, ctypes.c_double(accuracy))
+            library.EN_setoption(project, DAMP_LIMIT, ctypes.c_double(0.01))
             epanet.ENopenH()
             epanet.ENinitH(0)
             epanet.ENrunH()
+            assert epanet.errcode != UNBALANCED, f"EPANET did not converge on {path}"
             unit = epanet.ENgetflowunits()
             heads = read(EN.NODECOUNT, library.EN_getnodeid, epanet.ENgetnodevalue, EN.HEAD)
             flows = read(EN.LINKCOUNT, library.EN_getlinkid, epanet.ENgetlinkvalue, EN.FLOW)

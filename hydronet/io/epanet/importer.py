@@ -3,19 +3,20 @@
 import itertools
 import math
 import os
-import warnings
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from hydronet.equipment import Demand, Emitter, FlowSource, Node, Tank
-from hydronet.errors import HydronetError, HydronetWarning, InputError
+from hydronet.errors import InputError
 from hydronet.fluid.liquid import Liquid
 from hydronet.io.epanet import links
 from hydronet.io.epanet.sections import SECTIONS, Line, as_number, read_sections
+from hydronet.io.epanet.settling import Settling
 from hydronet.io.epanet.state import HEAD_TOLERANCE, Branch, Point, State
 from hydronet.network import Network
+from hydronet.network.checks import listed
 
 BULK_MODULUS, VAPOR_PRESSURE = 2.2e9, 2339.0  # of water at 20 °C; the file has neither
 _LEFT_OUT = {
@@ -73,8 +74,10 @@ class Importer:
 
     def _node(self, name: str, point: Point) -> Node:
         x, y = self.places.get(point.name, (None, None))
+        sealed = point.sealed_pressure if name == point.name else None
         try:
-            return Node(name, point.elevation * self.state.options.length, x=x, y=y)
+            height = point.elevation * self.state.options.length
+            return Node(name, height, x=x, y=y, sealed_pressure=sealed)
         except InputError as error:
             raise point.line.error(str(error)) from None
 
@@ -162,38 +165,6 @@ class Importer:
         levels = {"min_level": max(tank.min_level, 0) * unit, "max_level": tank.max_level * unit}
         return {"area": area * unit**2, **levels}
 
-    def settled(self, name: str) -> Network:
-        """The network once the controls on junction pressures have acted, as they do in EPANET."""
-        network, switches = self.network(name), self.state.switches
-        if not switches:
-            return network
-        from hydronet.drivers import solve_steady
-
-        options, seen = self.state.options, set()
-        margin = HEAD_TOLERANCE * network.fluid.specific_weight
-        while (now := tuple((s.branch.status, s.branch.setting) for s in switches)) not in seen:
-            seen.add(now)
-            try:
-                with warnings.catch_warnings(action="ignore", category=HydronetWarning):
-                    pressures = solve_steady(network).pressure
-            except HydronetError as error:
-                self.state.options.ignored.append(
-                    f"the controls on junction pressures, as the network does not solve ({error})"
-                )
-                return network
-            for switch in switches:
-                limit = switch.pressure * options.pressure
-                excess = pressures.get(switch.junction.name, math.nan) - limit
-                if excess <= margin if switch.below else excess >= -margin:
-                    switch.branch.command(switch.order)
-            if now == tuple((s.branch.status, s.branch.setting) for s in switches):
-                return network
-            network = self.network(name)
-        raise switches[0].branch.line.error(
-            "the controls on junction pressures undo each other at time zero, so the network has "
-            "no one state. Move their pressures further apart, or remove one."
-        )
-
 
 def _ignored(importer: Importer, sections: dict[str, list[Line]]) -> list[str]:
     state = importer.state
@@ -205,8 +176,13 @@ def _ignored(importer: Importer, sections: dict[str, list[Line]]) -> list[str]:
     if importer.moving_tanks and any(point.volumes for point in state.points.values()):
         ignored.append("tanks' volume curves away from their starting levels")
     if lonely := importer.unconnected():
-        more = f" and {len(lonely) - 5} more" * (len(lonely) > 5)
-        ignored.append(f"nodes that no link reaches ({', '.join(lonely[:5])}{more})")
+        ignored.append(f"nodes that no link reaches ({listed(lonely)})")
+    if state.options.head_loss == "D-W":
+        pipes = [b for b in state.branches.values() if b.kind in ("PIPE", "CV")]
+        if rough := [b.name for b in pipes if links.is_too_rough(b, state.options)]:
+            ignored.append(
+                f"laminar flow in {listed(rough)}, whose roughness is over a quarter of the bore"
+            )
     unknown = [name for name, lines in sections.items() if lines and name not in SECTIONS.values()]
     return ignored + state.options.ignored + [f"the section [{name}]" for name in unknown]
 
@@ -233,8 +209,9 @@ def read_epanet(
         if len(words) > 2
     }
     importer = Importer(state, places, wave_speeds, moving_tanks, fixed_demands)
-    network = importer.settled(Path(path).stem)
-    if ignored := _ignored(importer, sections):
+    settling = Settling(state, lambda: importer.network(Path(path).stem))
+    network = settling.settle()
+    if ignored := settling.remarks + _ignored(importer, sections):
         note = f"{Path(path).name} is imported as it stands at time zero. Ignored: "
         network.notes.append(note + "; ".join(ignored) + ".")
     return network

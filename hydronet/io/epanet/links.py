@@ -16,6 +16,7 @@ from hydronet.equipment import (
 )
 from hydronet.equipment.rows import conductance
 from hydronet.errors import InputError
+from hydronet.fluid.friction import swamee_jain
 from hydronet.io.epanet.options import CFS, FOOT, KW_PER_HP, Options
 from hydronet.io.epanet.state import Branch, Points
 from hydronet.units import GRAVITY
@@ -43,15 +44,26 @@ def _cv(loss: float, diameter: float, options: Options) -> float:
     return k / conductance(1.0, options.density)
 
 
+def _roughness(branch: Branch, options: Options) -> float:
+    return branch.line.number(5, "the roughness") * options.length / 1000
+
+
+def is_too_rough(branch: Branch, options: Options) -> bool:
+    """Is its Darcy roughness past what a Pipe takes? EPANET puts any value in its formula."""
+    return _roughness(branch, options) > _diameter(branch, options) / 4
+
+
 def pipe(branch: Branch, ends: Ends, options: Options, wave_speed: float | None) -> Pipe:
     line, diameter = branch.line, _diameter(branch, options)
     length = line.positive(3, "the length", 330.0) * options.length
     friction: dict[str, Any]
     if options.head_loss == "H-W":
         friction = {"hazen_williams": line.positive(5, "the roughness", 130.0)}
+    elif options.head_loss == "D-W" and is_too_rough(branch, options):
+        factor = swamee_jain(math.inf, _roughness(branch, options) / diameter)[0]
+        friction = {"friction_factor": factor * GRAVITY / (32.2 * FOOT)}
     elif options.head_loss == "D-W":
-        roughness = line.number(5, "the roughness") * options.length / 1000
-        friction = {"roughness": roughness, "friction_formula": "epanet"}
+        friction = {"roughness": _roughness(branch, options), "friction_formula": "epanet"}
     else:  # Manning's loss goes with the square of the flow, so it is one fixed Darcy factor
         n, radius = line.positive(5, "the roughness"), diameter / FOOT / 4
         factor = 2 * GRAVITY * diameter * (n / (1.49 * FOOT)) ** 2 / radius**1.333

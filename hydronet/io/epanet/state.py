@@ -28,6 +28,7 @@ class Point:
     diameter: float = 0.0
     volumes: Points | None = None
     overflows: bool = False
+    sealed_pressure: float | None = None  # Pa
 
     @property
     def name(self) -> str:

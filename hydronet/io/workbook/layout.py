@@ -8,6 +8,7 @@ from typing import Any
 
 import hydronet
 from hydronet.equipment import Equipment, Node, Trigger
+from hydronet.fluid.liquid import Liquid
 from hydronet.io.headers import key
 from hydronet.io.tables import UNIT_LABELS
 from hydronet.parameters import Count, Declared, Flag, Name, Number, Parameter
@@ -83,6 +84,8 @@ def known_kinds() -> dict[str, type[Declared]]:
 
 def find_kind(name: str) -> type[Declared] | None:
     """The class that a sheet is named after, in the singular or the plural."""
+    if name == "Fluid":
+        return Liquid
     for load in (False, True):
         if load:  # fluids and the gas-liquid line are loaded only on use
             for public in hydronet.__all__:

@@ -68,7 +68,7 @@ class Writer:
                 f"{owner}: {parameter.name} is a {type(value).__name__}, which a workbook cannot "
                 "hold. Keep this model as a script."
             )
-        return text
+        return text.replace("_x", r"\x5fx")  # Excel has _x0041_ for an A
 
     def _curve(self, owner: str, parameter: Measured[Any], curve: Curve) -> str:
         names, units = ("time", parameter.name), ("s", parameter.unit)
