@@ -9,19 +9,26 @@ from hydronet.equipment.base import Fields, Record, Row
 from hydronet.equipment.pipe import Pipe, friction_loss
 from hydronet.fluid.friction import LAMINAR_LIMIT
 from hydronet.fluid.liquid import Liquid
-from hydronet.fluid.wall_stress import laminar_stress, laminar_table, turbulence
+from hydronet.fluid.rheology import Rheology
+from hydronet.fluid.wall_stress import Section, laminar_stress, laminar_table, turbulence
 
 # In the derivatives of a still pipe, never in its residual. It ties the pressures at its two ends,
 # which would otherwise be left to the solver's regulariser.
 TIE = 1e-6
+MOST_EASING = 0.99  # any more would take a wide annulus further from the exact solution
 
 
-def section(pipe: Pipe) -> tuple[int, float]:
-    """The shape, and the mean velocity per unit of nominal shear rate.
+def section(pipe: Pipe, rheology: Rheology) -> Section:
+    """An annulus is a slot, with its stresses scaled to be exact for a Newtonian liquid.
 
-    An annulus is a slot, scaled to be exact for a Newtonian liquid (Fontenot and Clark, 1974).
+    That is the law of Fontenot and Clark (1974). A gel's slot has its flow scaled instead.
     """
-    return 1 if isinstance(pipe, Annulus) else 2, 8 * pipe.hydraulic_diameter / pipe.poiseuille
+    width = 8 * pipe.hydraulic_diameter / pipe.poiseuille
+    if not isinstance(pipe, Annulus):
+        return Section(2, width)
+    return Section(
+        1, width, 1 if rheology.has_structure else max(pipe.poiseuille / 96, MOST_EASING)
+    )
 
 
 def law_fields(pipe: Pipe, fluid: Liquid) -> Fields:
@@ -31,7 +38,7 @@ def law_fields(pipe: Pipe, fluid: Liquid) -> Fields:
     per_stress = 4 * pipe.length / pipe.hydraulic_diameter
     dynamic = fluid.density / (2 * pipe.area**2)
     return Pipe.fields(pipe, _newtonian(fluid.density)) | {
-        "laminar": laminar_table(rheology, *section(pipe)),
+        "laminar": laminar_table(rheology, section(pipe, rheology)),
         "area": pipe.area,
         "density": fluid.density,
         "per_stress": per_stress,

@@ -6,6 +6,7 @@ Turbulent flow follows from it through the Reynolds number and flow index of Met
 
 import functools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,14 @@ from hydronet.machine import doubles
 KNOT_SPACING = 0.04  # in the logarithm of the distance from a corner of the flow curve
 SLOWEST, FASTEST = 1e-12, 1e7  # shear rates in 1/s beyond which the table goes on as a power law
 LEAST_TURBULENT_INDEX = 0.2  # Dodge and Metzner's chart ends here
+
+
+class Section(NamedTuple):
+    """A cross-section, in which V = width·easing·Γ(τw/easing)."""
+
+    shape: int  # 2 for a tube and 1 for a slot
+    width: float
+    easing: float = 1.0
 
 
 def _knots(rheology: Rheology) -> np.ndarray:
@@ -31,15 +40,28 @@ def _knots(rheology: Rheology) -> np.ndarray:
     return np.unique(np.concatenate(parts))
 
 
+def _sheared(rheology: Rheology, section: Section, excess: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The mean velocity from shear at a wall stress beyond yield, and its derivative by stress.
+
+    Easing alone would let an annulus flow a little below its yield stress, so it fades out there.
+    """
+    shape, width, easing = section
+    least, gain = rheology.least_stress, 1 / easing - 1
+    excess, reach = np.maximum(excess, 0.0), gain * least + 1e-200
+    fade = -np.expm1(-excess / reach)
+    eased = excess + gain * (least + excess) * fade
+    rate, nominal = rheology.shear_rates(eased, shape)
+    rise = ((shape + 2) * rate - (shape + 1) * nominal) / np.maximum(least + eased, 1e-300)
+    rise *= 1 + gain * (fade + (least + excess) * (1 - fade) / reach)
+    return width * easing * nominal, width * easing * rise
+
+
 @functools.lru_cache(maxsize=256)
-def laminar_table(rheology: Rheology, shape: int, width: float) -> np.ndarray:
-    """The count, then ln(velocity), ln(excess stress) and their slope, for V = width·Γ + slip."""
+def laminar_table(rheology: Rheology, section: Section) -> np.ndarray:
+    """The count, then ln(velocity), ln(wall stress beyond sliding), and the slope between them."""
     excess, start = _knots(rheology), rheology.sliding_stress
-    stress = start + excess
-    rate, nominal = rheology.shear_rates(excess - (rheology.least_stress - start), shape)
-    velocity, rise = rheology.slip(stress)
-    velocity = velocity + width * nominal
-    rise = rise + width * ((shape + 2) * rate - (shape + 1) * nominal) / stress
+    shear = _sheared(rheology, section, excess - (rheology.least_stress - start))
+    velocity, rise = np.add(shear, rheology.slip(start + excess))
     moving = (velocity > 1e-200) & (rise > 0)
     x, y = np.log(velocity[moving]), np.log(excess[moving])
     slope = velocity[moving] / (rise * excess)[moving]

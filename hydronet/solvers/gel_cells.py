@@ -43,7 +43,7 @@ def _radii(count: int, plug: float) -> tuple[np.ndarray, np.ndarray]:
     return radii, np.append(plug * w / 2, (1 - plug) * weights)
 
 
-class Section(NamedTuple):
+class Cells(NamedTuple):
     """The points across a pipe in its steady state."""
 
     stress: float  # at the wall, with its sign
@@ -53,16 +53,16 @@ class Section(NamedTuple):
     area_weights: np.ndarray
 
 
-def steady_section(reaches: Reaches) -> Section:
+def steady_cells(reaches: Reaches) -> Cells:
     pipe, gel = reaches.pipe, gel_of(reaches)
     stress = reaches.loss * reaches.count * pipe.hydraulic_diameter / (4 * pipe.length)
     is_at_rest = reaches.flow == 0 or abs(stress) <= gel.plug_stress
     if not is_at_rest:
         stress = laminar_wall_stress(pipe, reaches.fluid, reaches.flow)
     radii, weights = _radii(gel.radial_cells, 0 if is_at_rest else gel.plug_stress / abs(stress))
-    shape, width = section(pipe)
+    shape, width, _ = section(pipe, gel)
     flow_weights = pipe.area * width * (shape + 2) * radii**shape * weights
-    return Section(stress, is_at_rest, radii, flow_weights, shape * radii ** (shape - 1) * weights)
+    return Cells(stress, is_at_rest, radii, flow_weights, shape * radii ** (shape - 1) * weights)
 
 
 def gel_of(reaches: Reaches) -> Gel:
@@ -71,7 +71,7 @@ def gel_of(reaches: Reaches) -> Gel:
 
 
 def cell_fields(
-    reaches: Reaches, start: Section, structure: np.ndarray, rates: np.ndarray, full: float
+    reaches: Reaches, start: Cells, structure: np.ndarray, rates: np.ndarray, full: float
 ) -> Fields:
     """The fields of any gel, from its steady structure and shear rates. `full` is unbroken."""
     count, weights = reaches.count, start.flow_weights

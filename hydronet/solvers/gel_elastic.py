@@ -22,7 +22,7 @@ from hydronet.solvers.gel_cells import (
     cell_fields,
     keep_snapshot,
     line_resistance,
-    steady_section,
+    steady_cells,
 )
 from hydronet.solvers.interiors import Reaches
 from hydronet.solvers.yield_flutter import pass_waves
@@ -167,7 +167,7 @@ class ElasticGel:
 
     @staticmethod
     def fields(reaches: Reaches) -> Fields:
-        gel, start = reaches.fluid.rheology, steady_section(reaches)
+        gel, start = reaches.fluid.rheology, steady_cells(reaches)
         assert isinstance(gel, Thixotropic)
         stress, full = start.stress * start.radii, gel.full_structure
         structure = _balanced(gel, np.abs(stress))

@@ -17,7 +17,7 @@ from hydronet.solvers.gel_cells import (
     cell_fields,
     keep_snapshot,
     line_resistance,
-    steady_section,
+    steady_cells,
 )
 from hydronet.solvers.interiors import Reaches
 from hydronet.solvers.yield_flutter import pass_waves
@@ -84,7 +84,7 @@ class HouskaGel:
 
     @staticmethod
     def fields(reaches: Reaches) -> Fields:
-        gel, start = reaches.fluid.rheology, steady_section(reaches)
+        gel, start = reaches.fluid.rheology, steady_cells(reaches)
         assert isinstance(gel, Houska)
         stress = abs(start.stress) * start.radii
         structure = np.full_like(stress, gel.rest_structure)

@@ -2,8 +2,9 @@
 
 A still reach reflects totally. The waves between two such reaches, or between one and a node, would
 swap places for ever, as a flow of ±Q at the grid point while the liquid on both sides stands.
-So the flow at a point is drawn to that in its reaches, by the product of their `stiffness`, which
-is 1 when still and of the order of the reach length when flowing. No volume is gained or lost.
+So the flow at a point is drawn to that in its reaches, by the square of their lesser `stiffness`.
+That is 1 when still and of the order of the reach length when flowing, so the scheme stays second
+order. No volume is gained or lost.
 """
 
 from typing import Any
@@ -12,7 +13,7 @@ import numpy as np
 
 from hydronet.compiled import inner_with
 from hydronet.equipment.base import Fields, Record, Scratch
-from hydronet.machine import doubles
+from hydronet.machine import doubles, lower
 from hydronet.solvers.interiors import Reaches
 
 # At an end, this share of the flutter is kept back for a step. It is the least that does not ring.
@@ -42,7 +43,7 @@ def pass_waves(wall: Record, forward: Any, backward: Any) -> None:
         forward[i], backward[i] = backward[i] + through[i], forward[i] - through[i]
     for i in range(last):
         flutter = forward[i] - backward[i + 1] - 0.5 * (through[i] + through[i + 1])
-        flutter *= 0.5 * stiffness[i] * stiffness[i + 1]
+        flutter *= 0.5 * lower(stiffness[i], stiffness[i + 1]) ** 2
         forward[i] -= flutter
         backward[i + 1] += flutter
     if wall.inlet_wave == wall.inlet_wave:  # not on the first step
