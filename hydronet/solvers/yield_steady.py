@@ -8,11 +8,11 @@ hydrostatic, and no pipe passes its yield stress. The creep is then taken away a
 import numpy as np
 
 from hydronet.solvers.newton import solve
-from hydronet.solvers.nodal import POLISH, NodalSystem
+from hydronet.solvers.nodal import NodalSystem
 from hydronet.solvers.system import TYPICAL_PRESSURE
 
 CREEP = 10.0 ** np.arange(-1, -10, -2)  # as shares of a typical flow
-ROUNDING = 1e-6  # Pa, on scaled flows
+ROUNDING = 1e-8  # Pa, on scaled flows
 
 
 def let_creep(nodal: NodalSystem, x: np.ndarray, tolerance: float) -> np.ndarray:
@@ -25,7 +25,13 @@ def let_creep(nodal: NodalSystem, x: np.ndarray, tolerance: float) -> np.ndarray
         system.items["smoothing"][system.is_pipe] = creep * TYPICAL_PRESSURE
         point = solve(nodal, x, tolerance)
         x = point.x if point.error <= tolerance else x
-    still = x.copy()
-    flows = still[len(nodal.nodes) :]
-    flows[np.abs(flows) < ROUNDING] = 0.0
-    return still if nodal.at(still).error <= max(point.error, POLISH * tolerance) else x
+    return x
+
+
+def stilled(nodal: NodalSystem, x: np.ndarray) -> np.ndarray:
+    """The unknowns, with a flow that is only rounding made zero if the liquid can be still."""
+    rheology = nodal.system.network.fluid.rheology
+    if rheology is None or rheology.sliding_stress == 0:
+        return x
+    is_flow = np.arange(len(x)) >= len(nodal.nodes)
+    return np.where(is_flow & (np.abs(x) < ROUNDING), 0.0, x)
