@@ -1,13 +1,9 @@
-"""Size relief devices by API 520 and API 526, and prove them by simulation."""
+"""Size relief devices by API 520 and API 526, and prove them by simulation.
 
-from hydronet.sizing.flashing import size_subcooled, size_two_phase
-from hydronet.sizing.liquid import size_liquid
-from hydronet.sizing.vapor import size_gas, size_steam
+The public names are listed in __init__.pyi, and each is imported on first use: the formulas need
+no solver, and should not wait for one to load.
+"""
 
-__all__ = [
-    "size_gas",
-    "size_liquid",
-    "size_steam",
-    "size_subcooled",
-    "size_two_phase",
-]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

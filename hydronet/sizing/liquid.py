@@ -111,6 +111,11 @@ class LiquidRelief(Relief):
         sheet.add("Flow coefficient", "Cv", cv, "gpm/√psi", basis, "cv")
         return orifice, count, selected
 
+    def kv_of(self, area: float, count: int, capacity: float) -> float:
+        """Kv of `count` devices of another area, which pass the flow or else their `capacity`."""
+        reynolds = self._reynolds(area, count) * min(1.0, capacity / self.flow)
+        return self._kv(reynolds)
+
     def _reynolds(self, area: float, count: int = 1) -> float:
         flow = self.flow / count / L_MIN
         return 18800 * flow * self.specific_gravity / (self.viscosity / CP * math.sqrt(area / MM2))

@@ -1,0 +1,217 @@
+"""Design a relief device in one call: find its duty, size it by API 520, and prove the size."""
+
+import functools
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hydronet.equipment import RuptureDisk
+from hydronet.network import Network
+from hydronet.parameters import Flag
+from hydronet.results.display import Units, as_text
+from hydronet.results.transient import TransientResult
+from hydronet.sizing.calculation import (
+    Sizing,
+    describe_size,
+)
+from hydronet.sizing.checks import check_relief, has_opened
+from hydronet.sizing.diagnosis import beyond_help, diagnose
+from hydronet.sizing.duty import NO_FLOW
+from hydronet.sizing.installation import (
+    relief_device,
+    sharing_a_tank,
+)
+from hydronet.sizing.sizes import ApiStep, Size
+from hydronet.sizing.trials import Search, Study, Trial, Words
+from hydronet.studies.progress import Progress, reporter
+from hydronet.studies.scenarios import solve
+from hydronet.units import Quantity
+
+THIN_MARGIN = 0.02  # of the limit; a pass by less is tried again on a finer grid
+
+
+@dataclass(frozen=True, repr=False)
+class ReliefDesign(Search):
+    """The outcome of `design_relief`. `orifice`, `count`, `cv` and `network` are None if no size
+    passes, and `conclusion` then says why and where.
+    """
+
+    device: str
+    orifice: str | None
+    count: int | None
+    cv: float | None  # of all the valves together, as simulated
+    sizing: Sizing | None  # the API 520 step; None if there is no flow to relieve
+    checks: pd.DataFrame
+    relief_volume: float  # that the relief tank takes in the worst scenario
+
+    @property
+    def relief_flow(self) -> float:
+        """The flow that the API 520 step was made for."""
+        return self.sizing.flow if self.sizing else 0.0
+
+    def sections(self, units: Units) -> dict[str, str]:
+        checks = self.checks.drop(
+            columns=["device", "note"] + ["scenario"] * (len(self.results) < 2)
+        )
+        checks["value"] = checks["value"].round(2)
+        return super().sections(units) | {
+            "Checks": as_text(units.table(checks, {"limit": ""})),
+            "Sizing": str(self.sizing or ""),
+        }
+
+    def to_html(self, path: str | os.PathLike[str], **units: str) -> Path:
+        """Write the report, with the trials, as one HTML file."""
+        from hydronet.io.report import write_html
+
+        return write_html(self.result, path, design=self, **units)
+
+    def to_excel(self, path: str | os.PathLike[str], **units: str) -> Path:
+        """Write the report, with the trials, as a workbook."""
+        from hydronet.io.report import write_workbook
+
+        return write_workbook(self.result, path, design=self, **units)
+
+
+def design_relief(
+    net: Network,
+    device: str,
+    duration: Quantity,
+    scenarios: Any = None,
+    *,
+    max_count: int | None = None,
+    below_api: bool = False,
+    overpressure: Quantity = 0.10,
+    edition: int = 10,
+    bellows: bool | None = None,
+    kd: float | None = None,
+    kw: float | None = None,
+    kc: float | None = None,
+    progress: Progress = None,
+    **settings: Any,
+) -> ReliefDesign:
+    """The smallest `device` that keeps every point of every pipe under its `max_pressure`.
+
+    The device is in the network already, with any size. `scenarios` are changes as `hn.sweep`
+    takes them, and the size must pass in all. Sizes are tried from the smallest up, to `max_count`
+    valves. Where the blocked line would go on relieving, they start at the API 520 size, unless
+    `below_api`. `overpressure` to `kc` are as in `size_liquid`, and other keywords go to
+    `solve_transient`.
+    """
+    study = Study(net, duration, scenarios, settings)
+    relief_device(net, device)
+    study.reserve(device, ("cv", "kv", "orifice", "count"))
+    rating = {"overpressure": overpressure, "edition": edition, "bellows": bellows}
+    api = ApiStep(study, device, rating | {"kd": kd, "kw": kw, "kc": kc})
+    sizes = api.sizes(max_count, Flag("").convert(below_api, "below_api"))
+
+    rows, best, reason = [], None, None
+    with reporter(progress, "Trying sizes", len(sizes)) as report:
+        for size in sizes:
+            trial = study.run(functools.partial(size.fitted, device=device), f"orifice {size}")
+            rows.append(_row(size, trial, device))
+            report(len(rows))
+            if best is None or trial.passes or trial.worst["margin"] > best[1].worst["margin"]:
+                best = size, trial
+            if trial.passes or (reason := beyond_help(trial, device)):
+                break
+    assert best is not None
+    size, trial = best
+
+    if passes := trial.passes:
+        words = _success(device, size, trial, api, len(rows))
+    else:
+        lead = (
+            "No size of {device!r} keeps every pipe within its limit. With {size}, the best tried, "
+        )
+        words = Words(lead, device=device, size=size) + trial.finding() + Words(".")
+        words += reason or diagnose(study, device, sizes[-1])
+    checks = _checks(trial, device, overpressure=overpressure, bellows=bellows)
+    design = ReliefDesign(
+        passes=passes,
+        network=size.fitted(net, device) if passes else None,
+        results=trial.results,
+        result=trial.result,
+        trials=pd.DataFrame(rows),
+        warnings=(*api.warnings(size), *_cautions(trial, device, checks)),
+        words=words,
+        device=device,
+        orifice=size.orifice if passes else None,
+        count=size.count if passes else None,
+        cv=size.cv if passes else None,
+        sizing=api.sizing,
+        checks=checks,
+        relief_volume=_volume(trial, device),
+    )
+    design.announce()
+    return design
+
+
+def _volume(trial: Trial, device: str) -> float:
+    results = trial.results.values()
+    return max(float(r.relieved[sharing_a_tank(r.network, device)].sum()) for r in results)
+
+
+def _row(size: Size, trial: Trial, device: str) -> dict[str, Any]:
+    row = {"size": str(size), "orifice": size.orifice, "count": size.count, "cv": size.cv}
+    outcome = trial.row()
+    verdict = outcome.pop("verdict")
+    return row | outcome | {"relief_volume": _volume(trial, device), "verdict": verdict}
+
+
+def _success(device: str, size: Size, trial: Trial, api: ApiStep, tried: int) -> Words:
+    is_disk = isinstance(api.net[device], RuptureDisk)
+    choice = "a disk of {area:area}, the area of orifice {size}" if is_disk else "orifice {size}"
+    lead = f"For {{device!r}}, choose {choice} (Cv {size.cv:.4g}). At worst, "
+    words = Words(lead, device=device, size=size, area=size.area) + trial.finding() + Words(".")
+    if not any(has_opened(result, device) for result in trial.results.values()):
+        words += Words(" The device never opens, so the simulation does not test its size.")
+    else:
+        words += Words(" The relief tank takes {volume:volume}.", volume=_volume(trial, device))
+    if tried > 1:
+        words += Words(" Every smaller size that was tried fails.")
+    if api.sizing is not None:
+        purpose = "from the blocked line" if api.sustained else "at the height of the surge"
+        asked = "{area:area}" if is_disk else "orifice {size}"
+        words += Words(
+            f" To relieve {{flow:flow}} {purpose}, API 520 asks for {asked}.",
+            flow=api.sizing.flow,
+            area=api.sizing.required_area,
+            size=describe_size(api.sizing.orifice, api.sizing.count),
+        )
+    return words
+
+
+def _checks(trial: Trial, device: str, **options: Any) -> pd.DataFrame:
+    tables = [
+        check_relief(result, device, **options).assign(scenario=lambda t, n=name: [n] * len(t))
+        for name, result in trial.results.items()
+    ]
+    return pd.concat(tables, ignore_index=True)
+
+
+def _cautions(trial: Trial, device: str, checks: pd.DataFrame) -> Iterator[str]:
+    if failed := list(dict.fromkeys(checks["check"][checks["verdict"] == "fail"])):
+        yield f"With this size, {device!r} fails these checks: {', '.join(failed)}."
+    if flow := max(_final_flow(result, device) for result in trial.results.values()):
+        yield (
+            f"{device!r} is still relieving {flow * 3600:.4g} m³/h when the run ends, so the "
+            "volume is that of the simulated time only. Add the time that it takes to stop the flow."
+        )
+    if trial.passes and (worst := trial.worst)["margin"] < THIN_MARGIN * worst["limit"]:
+        finer = {"dx": None, "dt": trial.result.dt / 2, "record_every": trial.result.time[-1]}
+        limits = solve(trial.result.network, **trial.result.settings._asdict() | finer).limits
+        if limits["exceeded"].any():
+            yield (
+                "The margin is less than the error of the grid: with half the time step, this size "
+                "fails. Design again with a smaller dx, or take the next size."
+            )
+    yield from trial.cautions()
+
+
+def _final_flow(result: TransientResult, device: str) -> float:
+    flow = float(result.flow[device].iloc[-1])
+    return flow if flow > NO_FLOW else 0.0

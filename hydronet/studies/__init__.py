@@ -1,0 +1,1 @@
+"""Many runs of one network: its scenarios, what is measured in each, and the sweep over them."""

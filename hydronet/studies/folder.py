@@ -1,0 +1,168 @@
+"""A sweep's output folder, from which it resumes. docs/sweeps.md describes the format."""
+
+import base64
+import contextlib
+import hashlib
+import inspect
+import json
+import os
+import types
+import warnings
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hydronet.curves import Curve
+from hydronet.errors import HydronetWarning, InputError
+from hydronet.parameters import Declared
+from hydronet.studies.job import ENVELOPE, Job, Outcome
+from hydronet.studies.measures import Named
+from hydronet.version import __version__
+
+FORMAT = 1
+HEADER, SCENARIOS, TABLE = "sweep.json", "scenarios.jsonl", "table.csv"
+
+
+def fingerprint(value: Any) -> str:
+    """The same for equal inputs, on any machine and in any order."""
+    return hashlib.sha256(json.dumps(_plain(value), sort_keys=True).encode()).hexdigest()[:32]
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Declared):
+        return [type(value).__name__, _plain(value.arguments)]
+    if isinstance(value, Curve):
+        return [_plain(value.x), _plain(value.y)]
+    if isinstance(value, Mapping):
+        return {str(key): _plain(part) for key, part in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(part) for part in value]
+    if isinstance(value, frozenset):
+        return sorted(map(repr, value))
+    if isinstance(value, int | float | np.number):
+        return f"{value + 0.0:.12g}"
+    return value if value is None or isinstance(value, str) else repr(value)
+
+
+def _identity(measure: Any) -> Any:
+    """A function is known by its code and the simple values that it draws on."""
+    if isinstance(measure, Named):
+        return [measure.item, measure.quantity]
+    if hasattr(measure, "func"):  # functools.partial
+        return [_identity(measure.func), measure.args, measure.keywords]
+    if not isinstance(measure, types.FunctionType):
+        return type(measure).__qualname__
+    known = inspect.getclosurevars(measure)
+    simple = str | int | float | tuple
+    values = {
+        k: v for k, v in {**known.globals, **known.nonlocals}.items() if isinstance(v, simple)
+    }
+    return [_code(measure.__code__), values, measure.__defaults__]
+
+
+def _code(code: types.CodeType) -> list[Any]:
+    constants = [_code(c) if isinstance(c, types.CodeType) else c for c in code.co_consts]
+    return [code.co_code.hex(), code.co_names, constants]
+
+
+class Folder:
+    """Each finished scenario is one more line of a file, so an interruption costs at most that."""
+
+    def __init__(self, path: str | os.PathLike[str], job: Job) -> None:
+        self.path = Path(path).expanduser()
+        net = job.network
+        parts = {**net.equipment, **net.triggers}
+        header = {
+            "format": FORMAT,
+            "version": __version__,
+            "network": fingerprint([net.fluid, parts, net.nodes]),
+            "settings": fingerprint(job.settings),
+            "measures": fingerprint({k: _identity(m) for k, m in job.measures.items()}),
+        }
+        with self._errors():
+            if (self.path / HEADER).exists():
+                self._check(header)
+            else:
+                self._start(header)
+
+    @contextlib.contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise InputError(
+                f"Cannot use the folder {self.path}: {error.strerror or error}. Choose another."
+            ) from error
+
+    def _start(self, header: dict[str, Any]) -> None:
+        from hydronet.io.safe import write_text
+
+        for name in (SCENARIOS, TABLE):
+            if (self.path / name).exists():
+                raise InputError(
+                    f"{self.path} holds a {name} that is not of a sweep, as it has no {HEADER}. "
+                    "Choose another folder."
+                )
+        write_text(self.path / HEADER, json.dumps(header, indent=2) + "\n")
+
+    def _check(self, header: dict[str, Any]) -> None:
+        try:
+            saved = json.loads((self.path / HEADER).read_text(encoding="utf-8-sig"))
+            saved = {
+                key: saved[key] for key in (header if saved["format"] == FORMAT else ["format"])
+            }
+        except (ValueError, KeyError, TypeError):
+            raise InputError(
+                f"{self.path / HEADER} is damaged, or is not of a sweep. Choose another folder."
+            ) from None
+        if saved["format"] != FORMAT:
+            raise InputError(
+                f"{self.path} is in sweep format {saved['format']}, and this hydronet reads format "
+                f"{FORMAT}. Upgrade hydronet, or choose another folder."
+            )
+        if changed := [k for k in ("network", "settings", "measures") if saved[k] != header[k]]:
+            raise InputError(
+                f"{self.path} holds a sweep that differs in its {' and '.join(changed)}, so its "
+                "results do not apply. Choose another folder, or delete that one."
+            )
+        if saved["version"] != __version__:
+            warnings.warn(
+                f"The sweep in {self.path} was begun by hydronet {saved['version']}, and its saved "
+                f"results are used as they are. For results of {__version__}, use a new folder.",
+                HydronetWarning,
+                stacklevel=4,
+            )
+
+    def saved(self) -> Iterator[tuple[str, Outcome]]:
+        """Each scenario that was finished, by its key. A line that was cut short is passed over."""
+        if not (self.path / SCENARIOS).exists():
+            return
+        with self._errors(), (self.path / SCENARIOS).open("rb") as lines:
+            for line in lines:
+                try:
+                    record = json.loads(line)
+                    envelopes = {k: _decoded(text) for k, text in record["envelopes"].items()}
+                    found = record["key"], Outcome(record["values"], record["warnings"], envelopes)
+                except (ValueError, KeyError, TypeError, AttributeError):
+                    continue
+                yield found
+
+    def save(self, key: str, outcome: Outcome) -> None:
+        envelopes = {pipe: _encoded(rows) for pipe, rows in outcome.envelopes.items()}
+        record = {"key": key, "values": outcome.values, "warnings": outcome.warnings}
+        line = json.dumps(record | {"envelopes": envelopes}).encode() + b"\n"
+        with self._errors(), (self.path / SCENARIOS).open("a+b") as file:
+            if file.tell():
+                file.seek(-1, os.SEEK_END)
+                line = line if file.read() == b"\n" else b"\n" + line
+            file.write(line)
+
+
+def _encoded(rows: np.ndarray) -> str:
+    return base64.b64encode(rows.astype("<f8").tobytes()).decode()
+
+
+def _decoded(text: str) -> np.ndarray:
+    return np.frombuffer(base64.b64decode(text), "<f8").reshape(len(ENVELOPE), -1)

@@ -1,0 +1,144 @@
+"""What a sweep reads from each result, named as "max_pressure" or "psv.volume"."""
+
+import numbers
+import reprlib
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hydronet.errors import InputError, suggest
+from hydronet.network import Network
+from hydronet.results.listings import is_transient
+
+Measure = Callable[..., Any]
+
+
+def _extreme(result: Any, side: str, pipe: str | None = None) -> float:
+    """The highest or lowest pressure along a pipe, or anywhere."""
+    column, pipes = f"{side}_pressure", result.network.pipes
+    if is_transient(result):
+        along = result.peaks[column]
+        values = [along[pipe]] if pipe else [*along, *result.node_peaks[column]]
+    else:
+        hilly = [pipe] if pipe else [name for name in pipes if pipes[name].profile is not None]
+        values = [p for name in hilly for p in result.profile(name)["pressure"]]
+        values += [] if pipe else list(result.pressure)
+    return float(max(values) if side == "max" else min(values))
+
+
+def _at(field: str) -> Callable[[Any, str], float]:
+    """The steady value, or that at the end of a transient."""
+    return lambda result, name: np.atleast_1d(getattr(result, field)[name])[-1]
+
+
+def _limits(result: Any) -> Any:
+    if result.limits.empty:
+        raise InputError("No pipe has a max_pressure, so there is no margin. Give the pipes one.")
+    return result.limits
+
+
+def _openings(result: Any, name: str) -> int:
+    events = result.events
+    return int(((events["equipment"] == name) & events["event"].isin(["opened", "burst"])).sum())
+
+
+# By what they are measured on: the whole network, or a node, a pipe or any equipment.
+READERS: dict[str, dict[str, Callable[[Any, str], Any]]] = {
+    "": {
+        "max_pressure": lambda result, _: _extreme(result, "max"),
+        "min_pressure": lambda result, _: _extreme(result, "min"),
+        "margin": lambda result, _: _limits(result)["margin"].min(),
+        "passes": lambda result, _: not _limits(result)["exceeded"].any(),
+        "relieved_volume": lambda result, _: result.relieved.sum(),
+    },
+    "nodes": {
+        "pressure": _at("pressure"),
+        "head": _at("head"),
+        "max_pressure": lambda result, name: result.node_peaks.at[name, "max_pressure"],
+        "min_pressure": lambda result, name: result.node_peaks.at[name, "min_pressure"],
+    },
+    "pipes": {
+        "max_pressure": lambda result, name: _extreme(result, "max", name),
+        "min_pressure": lambda result, name: _extreme(result, "min", name),
+        "margin": lambda result, name: (
+            (result.network[name].max_pressure or np.inf) - _extreme(result, "max", name)
+        ),
+    },
+    "equipment": {
+        "flow": _at("flow"),
+        "max_flow": lambda result, name: result.flow[name].max(),
+        "min_flow": lambda result, name: result.flow[name].min(),
+        "volume": lambda result, name: result.volume[name],
+        "openings": _openings,
+    },
+}
+TRANSIENT_ONLY = {
+    "": ("relieved_volume",),
+    "nodes": ("max_pressure", "min_pressure"),
+    "equipment": ("max_flow", "min_flow", "volume", "openings"),
+}
+
+
+class Named(NamedTuple):
+    """A measure from READERS. It travels to a worker as its three words."""
+
+    scope: str
+    item: str
+    quantity: str
+
+    def __call__(self, result: Any) -> Any:
+        return READERS[self.scope][self.quantity](result, self.item)
+
+    @classmethod
+    def read(cls, text: str, net: Network, transient: bool) -> "Named":
+        item, _, quantity = text.rpartition(".")
+        if item:
+            net[item]  # names the nearest, if it is not there
+        scopes = [s for s in READERS if (item in getattr(net, s) if s else not item)]
+        for scope in scopes:
+            if quantity in READERS[scope]:
+                if quantity in TRANSIENT_ONLY.get(scope, ()) and not transient:
+                    raise InputError(f"The measure {text!r} needs a transient. Give a duration.")
+                return cls(scope, item, quantity)
+        known = [f"{item}.{name}" if item else name for s in scopes for name in READERS[s]]
+        raise InputError(f"There is no measure {text!r}. {suggest(text, dict.fromkeys(known))}")
+
+
+def choose_measures(given: Any, net: Network, transient: bool) -> dict[str, Measure]:
+    """By column name, from a name or a function, a list of them, or a mapping to them."""
+    if given is None:
+        given = ["max_pressure", "min_pressure"]
+        given += ["margin", "passes"] * any(pipe.max_pressure for pipe in net.pipes.values())
+        relieves = transient and any(item.relieves for item in net.equipment.values())
+        given += ["relieved_volume"] * relieves
+    if isinstance(given, Mapping):
+        pairs = list(given.items())
+    else:
+        several = isinstance(given, Iterable) and not isinstance(given, str)
+        pairs = [(getattr(m, "__name__", m), m) for m in (given if several else [given])]
+    measures: dict[str, Measure] = {}
+    for name, measure in pairs:
+        if not isinstance(name, str) or name in measures or name == "<lambda>":
+            raise InputError(
+                f"A measure is called {reprlib.repr(name)}, and each needs a name of its own. "
+                "Give them as {'peak': 'max_pressure', 'mine': function}."
+            )
+        if not isinstance(measure, str) and not callable(measure):
+            raise InputError(f"The measure {name!r} is {measure!r}. Give a name or a function.")
+        measures[name] = (
+            Named.read(measure, net, transient) if isinstance(measure, str) else measure
+        )
+    return measures
+
+
+def take(name: str, measure: Measure, result: Any) -> Any:
+    """Its value, as a plain number, truth or text that can be saved."""
+    value = measure(result)
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is not None and not isinstance(value, numbers.Real | str):
+        raise InputError(
+            f"The measure {name!r} gave a {type(value).__name__}. Return one number, or text."
+        )
+    return value if isinstance(value, int | str | None) else float(value)

@@ -1,0 +1,194 @@
+"""Run many changes to a network, and tabulate what each gives."""
+
+import contextlib
+import os
+import reprlib
+import warnings
+from collections import defaultdict
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from hydronet.errors import HydronetWarning, InputError
+from hydronet.network import Network
+from hydronet.parameters import Count, Number
+from hydronet.results.findings import along_route
+from hydronet.studies.folder import TABLE, Folder, fingerprint
+from hydronet.studies.job import Edits, Job, Outcome
+from hydronet.studies.measures import choose_measures
+from hydronet.studies.progress import Progress, reporter
+from hydronet.studies.scenarios import Scenario, checked_settings, expand
+from hydronet.studies.workers import run_locally, run_on_cluster
+from hydronet.studies.worst_case import WorstCase
+from hydronet.units import Quantity
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class SweepTable(pd.DataFrame):
+    """A row for each scenario: its changes, its measures in SI, `warnings` and `error`.
+
+    What pandas derives from it is a plain DataFrame, as the envelope is that of all scenarios.
+    """
+
+    _metadata: ClassVar[list[str]] = ["_network", "_worst", "_names"]
+    _network: Network
+    _worst: WorstCase
+    _names: pd.Index
+
+    def envelope(self, *pipes: Any) -> pd.DataFrame:
+        """The highest and lowest pressure of any scenario, and which, along a pipe or a route."""
+        if not self._worst.pipes and self._network.pipes:
+            raise InputError("Every scenario failed, so there is no envelope. Read their errors.")
+        net = self._network
+        route = [n for p in pipes for n in ([p] if isinstance(p, str) else p)] or net.main_route()
+        tables = {name: self._worst.table(net.pipe(name).name, self._names) for name in route}
+        for name, table in tables.items():  # scenarios may have changed a length
+            if table.index[-1] != net[name].length:
+                net = net.replace(name, length=table.index[-1], profile=None)
+        return along_route(net, list(tables), lambda pipe: tables[pipe.name])
+
+    def plot_envelope(
+        self, *pipes: Any, path: str | os.PathLike[str] | None = None, **units: str
+    ) -> "Figure":
+        """The worst-case envelope along a pipe or a route; by default the main route."""
+        from hydronet.results import style
+        from hydronet.results.display import Units, counted
+
+        shown, table = Units(**units), self.envelope(*pipes)
+        distance = shown.convert("length", table.index.to_numpy())
+        high, low, limit = (
+            shown.convert("pressure", table[column].replace(np.inf, np.nan).to_numpy())
+            for column in ("max_pressure", "min_pressure", "limit")
+        )
+        with style.drawing(path, height=3.8) as figure:
+            axes = figure.subplots()
+            axes.fill_between(distance, low, high, color=style.MUTED, alpha=0.1, linewidth=0)
+            axes.plot(distance, high, color=style.HIGH, label="Highest")
+            axes.plot(distance, low, color=style.LOW, label="Lowest")
+            if np.isfinite(limit).any():
+                axes.plot(distance, limit, "--", color=style.LIMIT, label="Limit")
+            title = f"Worst case of {counted(self._worst.count, 'scenario')}"
+            if failed := len(self._names) - self._worst.count:
+                title += f" ({failed} more failed)"
+            axes.set(title=title, xlabel=shown.label("Distance", "length"))
+            axes.set_ylabel(shown.label("Pressure", "pressure"))
+            style.legend(axes)
+        return figure
+
+
+def sweep(
+    net: Network,
+    changes: Any,
+    duration: Quantity | None = None,
+    measures: Any = None,
+    *,
+    workers: int | None = None,
+    client: Any = None,
+    folder: str | os.PathLike[str] | None = None,
+    progress: Progress = None,
+    **settings: Any,
+) -> SweepTable:
+    """Solve each scenario, and return a DataFrame with a row for each and an `.envelope(pipe)`.
+
+    `changes` is a grid, {"psv.cv": [100, 200], "fluid.viscosity": ["1 cP", "5 cP"]}; a list,
+    [{"psv.cv": 100}, ...]; named scenarios, {"small": {"psv.cv": 100}, ...}; or a DataFrame.
+    With no `duration` each is a steady state. `measures` are names, such as "n2.max_pressure", or
+    functions of a result; docs/sweeps.md lists them. Other keywords go to the solver.
+
+    It uses every local core, or so many `workers`, or a Dask `client`. A scenario that fails is a
+    row with its `error`. With a `folder`, each is saved as it ends, and a second call resumes.
+    """
+    scenarios = expand(net, changes)
+    duration = None if duration is None else Number("s", "", above=0).convert(duration, "duration")
+    settings = checked_settings(settings, duration is not None) | {"duration": duration}
+    job = Job(net.snapshot(), settings, choose_measures(measures, net, duration is not None))
+    for name in {"warnings", "error"} & job.measures.keys():
+        raise InputError(f"The table has a column {name!r} of its own. Rename that measure.")
+    if workers is not None:
+        workers = Count("", "", at_least=1).convert(workers, "workers")
+    store = None if folder is None else Folder(folder, job)
+
+    tally = _Tally(net, scenarios)
+    for key, outcome in store.saved() if store else ():
+        tally.add(key, outcome)
+    tasks = {indices[0]: tally.edits[indices[0]] for indices in tally.waiting.values()}
+    outcomes = (
+        run_locally(job, tasks, workers) if client is None else run_on_cluster(job, tasks, client)
+    )
+    with reporter(progress, "Sweeping", len(scenarios)) as report, contextlib.closing(outcomes):
+        report(len(tally.outcomes))
+        for index, outcome in outcomes:
+            if store and outcome.error is None:  # a failure is tried again on resuming
+                store.save(tally.keys[index], outcome)
+            tally.add(tally.keys[index], outcome)
+            report(len(tally.outcomes))
+
+    table = tally.table(job)
+    if store:
+        from hydronet.io.csv_writer import write_csv
+
+        write_csv(store.path / TABLE, table)
+    if len(errors := table["error"].dropna()):
+        warnings.warn(
+            f"{len(errors)} of {len(table)} scenarios failed, and are not in the envelope. "
+            f"Scenario {errors.index.tolist()[0]!r}: {errors.iloc[0]}",
+            HydronetWarning,
+            stacklevel=2,
+        )
+    return table
+
+
+class _Tally:
+    """Which scenarios are done, and what they gave. Two that are alike are run once."""
+
+    def __init__(self, net: Network, scenarios: list[Scenario]) -> None:
+        self.scenarios, self.worst = scenarios, WorstCase()
+        self.outcomes: dict[int, Outcome] = {}
+        self.edits: dict[int, Edits] = {}
+        self.keys: dict[int, str] = {}
+        self.waiting: dict[str, list[int]] = defaultdict(list)
+        for index, scenario in enumerate(scenarios):
+            try:
+                self.edits[index] = scenario.edits(net)
+            except InputError as error:
+                self.outcomes[index] = Outcome.failure(error)
+            else:
+                self.keys[index] = fingerprint(self.edits[index])
+                self.waiting[self.keys[index]].append(index)
+
+    def add(self, key: str, outcome: Outcome) -> None:
+        for index in self.waiting.pop(key, ()):
+            self.outcomes[index] = replace(outcome, envelopes={})
+            if outcome.error is None:
+                self.worst.add(index, outcome.envelopes)
+
+    def table(self, job: Job) -> SweepTable:
+        outcomes = [self.outcomes[index] for index in range(len(self.scenarios))]
+        names = pd.Index([s.name for s in self.scenarios], name="scenario", tupleize_cols=False)
+        changed = dict.fromkeys(key for s in self.scenarios for key in s.changes)
+        columns: dict[str, Any] = {
+            key: [_cell(s.changes.get(key)) for s in self.scenarios] for key in changed
+        }
+        for name in job.measures:
+            values = [outcome.values.get(name) for outcome in outcomes]
+            if any(isinstance(value, bool) for value in values) and None in values:
+                values = pd.array(values, "boolean")
+            columns[f"{name} (result)" if name in changed else name] = values
+        columns["warnings"] = [" ".join(outcome.warnings) for outcome in outcomes]
+        table = SweepTable(columns, names)
+        table["error"] = pd.Series([outcome.error for outcome in outcomes], names, dtype=object)
+        table._network, table._worst, table._names = job.network, self.worst, names
+        return table
+
+
+def _cell(value: Any) -> Any:
+    """A change as the table shows it: a number or a word as it came, and a curve as text."""
+    if value is None or isinstance(value, str | int | float | np.generic):
+        return value
+    if isinstance(value, list | tuple | np.ndarray):
+        return reprlib.repr(np.asarray(value, dtype=object).tolist())
+    return str(value)
