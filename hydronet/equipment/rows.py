@@ -62,9 +62,13 @@ def square_law(k: float, at: Record) -> Row:
 
 
 @inner
-def _choose(a: Row, b: Row, side: float, smoothing: float) -> Row:
+def _choose(a: Row, b: Row, side: float, at: Record) -> Row:
+    smoothing = at.smoothing
     if smoothing == 0:
-        return a if side * (a[0] - b[0]) >= 0 else b
+        # Compare how far each is from its root, or a nearly shut valve's huge residual would win.
+        steep_a = at.impedance * (abs(a[1]) + abs(a[2])) + abs(a[3])
+        steep_b = at.impedance * (abs(b[1]) + abs(b[2])) + abs(b[3])
+        return a if side * (a[0] * steep_b - b[0] * steep_a) >= 0 else b
     # A stalled solve rounds the corner off for a while (Chen, Harker, Kanzow and Smale).
     root = math.hypot(a[0] - b[0], 2 * smoothing)
     share = 0.5 + 0.5 * side * (a[0] - b[0]) / root
@@ -80,13 +84,13 @@ def _choose(a: Row, b: Row, side: float, smoothing: float) -> Row:
 @inner
 def lesser(a: Row, b: Row, at: Record) -> Row:
     """The row with the lesser residual: the flow is at least what each would give."""
-    return _choose(a, b, -1.0, at.smoothing)
+    return _choose(a, b, -1.0, at)
 
 
 @inner
 def greater(a: Row, b: Row, at: Record) -> Row:
     """The row with the greater residual: the flow is at most what each would give."""
-    return _choose(a, b, 1.0, at.smoothing)
+    return _choose(a, b, 1.0, at)
 
 
 @inner

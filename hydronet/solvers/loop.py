@@ -12,9 +12,11 @@ from hydronet.solvers.blocks import Work, solve_block
 from hydronet.solvers.calls import place, update
 from hydronet.solvers.layout import OF_ITEM, OF_NODE, OF_PIPE, OF_TRIGGER
 from hydronet.solvers.waves import (
+    RIPPLE_STEPS,
     SMALLEST_CAVITY,
     Points,
     carry,
+    damp_ripple,
     note_extremes,
     reflect,
     rewind,
@@ -142,6 +144,9 @@ def _end_step(a: Arrays, clock: Record) -> None:
         item = a.items[pipe.item]
         reflect(pipe, item, nodes, a.points, clock)
         _add_volume(item, clock.dt)
+        if clock.step % RIPPLE_STEPS == 0:
+            place(item, nodes)
+            damp_ripple(pipe, item, a.points, clock)
         status = pipe.cavitating >> 1
         if status != pipe.status:
             _log(a.events, clock, OF_PIPE, pipe.item, pipe.status, status)

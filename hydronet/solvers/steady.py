@@ -8,6 +8,7 @@ from hydronet.solvers.newton import newton_step, solve
 from hydronet.solvers.nodal import POLISH, Linearised, NodalSystem
 from hydronet.solvers.sealed import SealedSections
 from hydronet.solvers.system import System
+from hydronet.solvers.yield_steady import let_creep, stilled
 
 MOST_PASSES = 50
 
@@ -24,7 +25,7 @@ def settle(system: System, tolerance: float, by_scipy: bool) -> None:
 
     x = _first_guess(nodal)
     for _ in range(MOST_PASSES):  # a disk that bursts changes the equations
-        x = converge(x)
+        x = converge(let_creep(nodal, x, tolerance))
         sealed = SealedSections(nodal, x)
         if sealed.any():
             x = sealed.drain(converge)
@@ -32,7 +33,7 @@ def settle(system: System, tolerance: float, by_scipy: bool) -> None:
         point = nodal.at(x, commit=True)
         if point.error <= max(error, POLISH * tolerance):
             system.warnings += SealedSections(nodal, x).warnings() if sealed.any() else []
-            nodal.scatter(x)
+            nodal.scatter(stilled(nodal, x))
             return
     raise _diagnose(nodal, point)
 

@@ -106,11 +106,13 @@ class Run:
         storage = at_both_ends(np.flatnonzero(system.is_pipe)[lumped], half)
         admittance = storage + at_both_ends(pipes["item"], 1 / pipes["impedance"])
 
+        # A block's flows are measured against the impedance of the widest pipes that meet it.
         inside = block_of >= 0
+        meeting = at_both_ends(np.flatnonzero(system.is_pipe), 1 / self.points.impedance)
         largest = np.zeros(len(blocks))
-        np.maximum.at(largest, block_of[inside], admittance[inside])
+        np.maximum.at(largest, block_of[inside], meeting[inside])
         blocks["impedance"] = 1 / np.where(largest > 0, largest, 1 / nodes["impedance"][0])
-        nodes["impedance"][~inside] = 1 / admittance[~inside]
+        nodes["impedance"][~inside] = 1 / meeting[~inside]
         nodes["impedance"][inside] = blocks["impedance"][block_of[inside]]
         ends = system.items["downstream"][self.active]
         system.items["impedance"][self.active] = nodes["impedance"][ends]

@@ -12,8 +12,10 @@ import numpy as np
 from hydronet.compiled import inner
 from hydronet.equipment.base import Record
 from hydronet.machine import call_for_integer, doubles, higher, lower
+from hydronet.solvers.calls import equation
 
 NOTICED = 1e-3  # Pa: a smaller change is rounding, and marks no new peak
+RIPPLE_STEPS = 16  # between dampings
 SMALLEST_CAVITY = 1.0  # Pa·step: the pressure that would close it in one step
 
 
@@ -29,6 +31,7 @@ class Points(NamedTuple):
     largest_cavity: int
     formed_at: int
     pressure: int  # written only in a pipe that has cavities
+    scratch: int
 
 
 @inner
@@ -95,6 +98,31 @@ def _cavitate(
     pipe.cavitating = (widest > 0) + (widest > SMALLEST_CAVITY)
     pipe.cavities_step = clock.step
     return high, low
+
+
+@inner
+def damp_ripple(pipe: Record, item: Record, points: Points, clock: Record) -> None:
+    """Give a flow that alternates from point to point the friction that it is due.
+
+    Such a ripple has no flow in mid-reach, where friction acts, so it would last for ever. This
+    changes no pressure, no steady flow and no frictionless pipe, and is of second order.
+    """
+    inflow = item.flow
+    item.flow = max(abs(inflow), abs(pipe.outflow))
+    item.drop = abs(item.drop)
+    _, _, by_pressure, by_flow = equation(item)
+    item.flow = inflow
+    decay = RIPPLE_STEPS * by_flow / (pipe.reaches * pipe.impedance)
+    share = 0.125 * decay / (by_pressure + decay)
+    ahead, back = window(points, clock, pipe.first)
+    forward, backward = doubles(ahead), doubles(back)
+    bend = doubles(points.scratch)
+    for i in range(1, pipe.reaches):
+        sides = (forward[i - 1] - backward[i - 1]) + (forward[i + 1] - backward[i + 1])
+        bend[i] = share * (sides - 2 * (forward[i] - backward[i]))
+    for i in range(1, pipe.reaches):
+        forward[i] += bend[i]
+        backward[i] -= bend[i]
 
 
 @inner
