@@ -4,12 +4,13 @@ import contextlib
 import sys
 import traceback
 import types
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import hydronet
-from hydronet.errors import HydronetError, InputError, SolverError, suggest
+from hydronet.errors import HydronetError, HydronetWarning, InputError, SolverError, suggest
 
 MODULE = "hydronet_model"
 
@@ -20,7 +21,8 @@ class Model(NamedTuple):
     units: dict[str, str]
 
 
-def load(path: Path) -> Model:
+def load(path: Path, wave_speed: str | None = None) -> Model:
+    """`wave_speed` is for the pipes of a file that have none."""
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give a .py, .xlsx or .inp file.")
     if not path.exists():
@@ -28,8 +30,12 @@ def load(path: Path) -> Model:
         hint = hint if hint.startswith("Did") else "Check the path."
         raise InputError(f"There is no file {path}. {hint}")
     if path.suffix.lower() == ".py":
+        if wave_speed is not None:
+            raise InputError("--wave-speed is for .inp and .xlsx files. Give it in the script.")
         return _from_script(path)
-    network = hydronet.read_network(path)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", HydronetWarning)  # its notes go into the summary
+        network = hydronet.read_network(path, wave_speed=wave_speed)
     return Model(network, dict(network.settings), {})
 
 

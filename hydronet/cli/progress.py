@@ -38,7 +38,7 @@ def watching() -> Iterator[Callable[[float], None]]:
             started = now
             tell(f"Simulating: {done:.0%}")
 
-    word = "Compiling the solver. This takes up to half a minute, and only on the first run."
+    word = "Compiling. A first run takes up to half a minute, and later runs are quick."
     with contextlib.ExitStack() as stack, on_first_compile(lambda: tell(word)):
         yield progress
 

@@ -46,6 +46,9 @@ def _unit_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.option("--duration", metavar="T", help="Time to simulate: seconds, or such as '2 min'.")
 @click.option("--dx", metavar="X", help="Length of a reach: metres, or such as '30 ft'.")
 @click.option(
+    "--wave-speed", metavar="A", help="For pipes of an .inp or .xlsx that have none, in m/s."
+)
+@click.option(
     "--out",
     metavar="DIR",
     type=click.Path(path_type=Path, file_okay=False),
@@ -67,6 +70,7 @@ def run(
     steady: bool,
     duration: str | None,
     dx: str | None,
+    wave_speed: str | None,
     out: Path | None,
     csv: bool,
     as_json: bool,
@@ -83,6 +87,8 @@ def run(
     """
     if steady and (duration or dx):
         raise click.UsageError("--duration and --dx are for a transient. Leave out --steady.")
+    if duration and not wave_speed and model.suffix.lower() == ".inp":
+        raise click.UsageError("An .inp file has no wave speeds. Add, say, --wave-speed 1000.")
     folder = out or Path(f"{model.stem}_results")
     units = {kind: unit for kind, unit in (chosen | {"system": system}).items() if unit is not None}
     try:
@@ -90,7 +96,7 @@ def run(
             Units(**units)  # a slip in an option is reported before any wait
             _check_folder(folder, model)
             with watching() as progress:
-                loaded = load(model)
+                loaded = load(model, wave_speed)
                 job = Job(loaded, units if system else loaded.units | units, csv)
                 result = job.solve(_settings(loaded, steady, duration, dx), progress, folder)
                 job.save(result, folder)

@@ -140,6 +140,17 @@ def test_an_interrupted_export_leaves_the_old_workbook(surge, tmp_path, monkeypa
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
 
 
+def test_a_design_is_reported_with_its_trials(build_line, tmp_path):
+    design = hn.sizing.design_relief(build_line(), "psv", 6, dx=250)
+    design.to_html(tmp_path / "a.html")
+    assert design.conclusion in Page(tmp_path / "a.html").texts
+    design.to_excel(tmp_path / "a.xlsx", pressure="kPa")
+    rows = list(openpyxl.load_workbook(tmp_path / "a.xlsx")["Relief"].values)
+    top = next(i for i, row in enumerate(rows) if "Peak pressure [kPa]" in row)
+    peak = rows[top + 1][rows[top].index("Peak pressure [kPa]")]
+    assert peak == pytest.approx(design.trials["peak_pressure"].iloc[0] / 1000)
+
+
 def test_a_network_without_pipes_is_reported(tmp_path):
     net = hn.Network(hn.Liquid(1000)).add(
         hn.Tank("high", "a", pressure="3 bar"),

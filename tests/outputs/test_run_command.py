@@ -1,13 +1,13 @@
 import json
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-import hydronet as hn
 from hydronet.cli import main, progress
 from hydronet.solvers.transient import Run
 
@@ -109,6 +109,7 @@ def test_strict_also_counts_the_relief_checks(run, no_files):
         (["--duration", "-1"], SCRIPT, "duration"),
         (["--dx", "5"], SCRIPT + "del settings", "Give --duration"),
         (["--steady", "--dx", "5"], SCRIPT, "Leave out --steady"),
+        (["--wave-speed", "900"], SCRIPT, "in the script"),
         (["--pressure", "m"], SCRIPT, "not a unit of pressure"),
         (["--out", "cases/line.py/out"], SCRIPT, "is a file"),
     ],
@@ -142,17 +143,31 @@ def test_a_workbook_runs_and_is_never_replaced_by_its_results(run, no_files, bui
     assert "would replace the model" in done.stderr
 
 
-def test_a_solver_failure_writes_what_there_is_and_says_so(run, monkeypatch):
-    march = Run.march
+def test_an_epanet_file_runs_a_transient_given_a_wave_speed(run, no_files):
+    sections = "[RESERVOIRS]\nR 50\n[JUNCTIONS]\nJ 0 5\n[PIPES]\nP R J 600 200 120\n"
+    Path("town.inp").write_text(sections + "[OPTIONS]\nUnits LPS\n")
+    options = "--json", "--duration", "1", "--dx", "60"
+    assert run(*options, model="town.inp").exit_code == 2
+    done = run(*options, "--wave-speed", "1200", model="town.inp")
+    assert json.loads(done.stdout)["dt"] == pytest.approx(0.05)
 
-    def fail_after_a_second(self, report):
-        object.__setattr__(self.grid, "steps", 10)
-        march(self, report)
-        raise hn.SolverError("The step at t = 1.1 s did not converge at 'b'.", 1.1, "b")
 
-    monkeypatch.setattr(Run, "march", fail_after_a_second)
-    done = run("--json", script=SCRIPT.replace("28 bar", "40 bar"))
-    assert (done.exit_code, json.loads(done.stdout)["time"]) == (3, 1.1)
+def test_a_solver_failure_writes_what_there_is_and_says_so(run):
+    impossible = textwrap.dedent("""
+        from hydronet.equipment.base import Terminal
+
+        class Impossible(Terminal):
+            @staticmethod
+            def equation(item, at):
+                if at.time > 1.05:
+                    return 1e5, 0.0, 0.0, 0.0
+                return 1e6 * at.flow, 0.0, 0.0, 1e6
+
+        network.add(Impossible("odd", "b"))
+    """)
+    done = run("--json", script=SCRIPT.replace("28 bar", "40 bar") + impossible)
+    assert (done.exit_code, json.loads(done.stdout)["time"]) == (3, pytest.approx(1.1))
+    assert done.stderr.count("Compiling") == 1
     assert "did not converge" in done.stderr
     report = Path("line_results/partial/report.html").read_text(encoding="utf-8")
     assert "INCOMPLETE" in report

@@ -67,6 +67,24 @@ def test_the_steady_summary_finds_the_bottom_of_a_valley():
     assert summary.passes is False
 
 
+def test_repeated_events_do_not_hide_a_later_one():
+    cycles = [(0.2 * step, step // 2 % 2) for step in range(40)]
+    net = slammed(None).add(
+        hn.BlockValve("cycling", "a", "c", cv=1, opening=cycles),
+        hn.BlockValve("late", "a", "c", cv=1, opening=[(9, 1), (9.5, 0)]),
+        hn.Tank("drain", "c", pressure=0),
+    )
+    events = hn.solve_transient(net, duration=10, dt=0.05).summary().tables["Events"]
+    counts = events.set_index(["Equipment", "Event"])["Count"].to_dict()
+    assert counts == {("cycling", "opened"): 10, ("cycling", "closed"): 9, ("late", "closed"): 1}
+
+
+def test_a_route_within_limits_mentions_pipes_that_are_not(build_line):
+    steady = hn.solve_steady(build_line().replace("climb", max_pressure="20 bar"))
+    notes = [text.get_text() for text in steady.plot_profile("line").axes[0].texts]
+    assert notes == ["Limit exceeded in 1 pipe not shown here"]
+
+
 def test_the_envelope_plot_shows_the_result_in_the_chosen_units(surge):
     top, bottom = surge.plot_envelope("climb", "line", pressure="kgf/cm2", length="km").axes
     envelope, drawn = surge.envelope("climb", "line"), lines(top)

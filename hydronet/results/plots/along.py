@@ -178,7 +178,7 @@ def _mark_pipes(
     top: Axes, bottom: Axes, network: "Network", route: list[str], table: pd.DataFrame, units: Units
 ) -> None:
     """Show where the pipes of a short route meet, and name those that have room for it."""
-    if not 1 < len(route) <= 25:
+    if not 1 < len(route) <= 12:
         return
     ends = table.index[0] + np.cumsum([0, *(network.pipes[name].length for name in route)])
     ends = units.convert("length", ends)

@@ -45,6 +45,7 @@ _SYMBOLS = {
     "Tank": Symbol("Tank", _WATER, (_box(0.95, 0.8),)),
     "SurgeTank": Symbol("Surge tank", _WATER, (_box(0.45, 1),)),
     "Accumulator": Symbol("Gas vessel", COLORS[4], (_ellipse(0.6, 1),)),
+    "ResistiveReliever": Symbol("Reliever", COLORS[4], (_box(0.5, 0.9),)),
     "AirValve": Symbol("Air valve", COLORS[5], (((0, -0.7), (0.7, 0.6), (-0.7, 0.6)),)),
     "FlowSource": Symbol("Flow in or out", LOW, (((-0.6, 0), (0, -0.6), (0.6, 0), (0, 0.6)),)),
     "Leak": Symbol("Leak", COLORS[3], (((0, 0.7), (-0.6, -0.5), (0.6, -0.5)),)),
@@ -57,10 +58,12 @@ _SYMBOLS = {
     "ReclosingValve": Symbol("Relief valve", HIGH, (*_BOW, _SPRING)),
     "Valve": Symbol("Valve", "white", _BOW),
 }
-_OTHER = Symbol("Other", _GREY, (_box(0.6, 0.6),))
+_SYMBOLS["Demand"] = _SYMBOLS["FlowSource"]
+_SYMBOLS["GeneralValve"] = _SYMBOLS["Valve"]
 
 
 def symbol_for(item: Equipment) -> Symbol:
-    """That of its nearest base class, so that users' own equipment has one too."""
+    """That of its nearest base class, or else a box that bears the name of its class."""
     kinds = (kind.__name__ for kind in type(item).__mro__)
-    return next((_SYMBOLS[kind] for kind in kinds if kind in _SYMBOLS), _OTHER)
+    known = next((_SYMBOLS[kind] for kind in kinds if kind in _SYMBOLS), None)
+    return known or Symbol(type(item).__name__, _GREY, (_box(0.6, 0.6),))
