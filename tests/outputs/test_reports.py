@@ -146,6 +146,7 @@ def test_a_design_is_reported_with_its_trials(build_line, tmp_path):
     assert design.conclusion in Page(tmp_path / "a.html").texts
     design.to_excel(tmp_path / "a.xlsx", pressure="kPa")
     rows = list(openpyxl.load_workbook(tmp_path / "a.xlsx")["Relief"].values)
+    assert any(" kPa" in row[0] and "orifice" in row[0] for row in rows[:5] if row[0])
     top = next(i for i, row in enumerate(rows) if "Peak pressure [kPa]" in row)
     peak = rows[top + 1][rows[top].index("Peak pressure [kPa]")]
     assert peak == pytest.approx(design.trials["peak_pressure"].iloc[0] / 1000)

@@ -38,7 +38,7 @@ def summary(report: Report) -> list[Block]:
         Text(findings.verdict, "warning" if passes is None else "pass" if passes else "fail")
     ]
     if relief.design is not None:
-        blocks.append(Text(relief.design.conclusion, "pass" if relief.design.passes else "fail"))
+        blocks.append(relief.conclusion())
     if relief.verdict:
         blocks.append(Text(relief.verdict, "pass" if relief.failed.empty else "fail"))
     return [*blocks, Facts(findings.facts)]

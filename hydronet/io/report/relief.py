@@ -45,8 +45,15 @@ class Relief:
         listed = "; ".join(named[:6]) + ("; and more" if named[6:] else "")
         return f"Relief checks: {len(self.failed)} of {len(self.checks)} failed ({listed})."
 
-    def checks_table(self) -> pd.DataFrame:
-        return self.units.table(self.checks.round({"value": 2}), {"limit": ""})
+    def conclusion(self) -> Text:
+        """The design's, in the report's units."""
+        return Text(self.design.words.shown(self.units), "pass" if self.design.passes else "fail")
+
+    def _shown(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A check's limit has its own unit, and a lone scenario needs no column."""
+        if self.design is not None and len(self.design.results) == 1:
+            table = table.drop(columns="scenario")
+        return self.units.table(table.round({"value": 2}), {"limit": ""})
 
     @cached_property
     def calculations(self) -> dict[str, Any]:
@@ -71,12 +78,11 @@ class Relief:
         if (design := self.design) is not None:
             blocks += [
                 Heading(f"Design of '{design.device}'"),
-                Text(design.conclusion, "pass" if design.passes else "fail"),
-                Table(self.units.table(design.trials.drop(columns=["orifice", "count"]))),
-                Text(f"Volume to hold: {self.units.text('volume', design.relief_volume)}."),
+                self.conclusion(),
+                Table(self._shown(design.trials.drop(columns=["orifice", "count"]))),
             ]
         if len(self.checks):
-            blocks += [Heading("Checks"), Table(self.checks_table(), aligned=False)]
+            blocks += [Heading("Checks"), Table(self._shown(self.checks), aligned=False)]
         for device, calculation in self.calculations.items():
             if isinstance(calculation, str):
                 blocks += [Heading(f"Sizing of '{device}'"), Text(f"Not sized: {calculation}")]
