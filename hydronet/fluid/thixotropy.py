@@ -11,6 +11,7 @@ from hydronet.fluid.rheology import CONSISTENCY, Rheology, flow_index
 from hydronet.parameters import Count, Flag, Number
 
 RATES = np.geomspace(1e-18, 1e9, 30_000)  # 1/s: the equilibrium curve is straight between these
+SLOWEST_CREEP = 1e-7  # 1/s
 MOST_CONTRAST = 1e20  # of the viscosities
 
 
@@ -162,9 +163,16 @@ class Thixotropic(Gel):
     def gel_stress(self) -> float:
         return self.static_yield_stress
 
-    @property
+    @cached_property
     def plug_stress(self) -> float:
-        return self.jump_stress or self.static_yield_stress
+        static = self.static_yield_stress
+        past_onset = float(self.stress(30 * static / self.viscosity_zero))
+        return self.jump_stress or min(static, past_onset)
+
+    @property
+    def sliding_stress(self) -> float:
+        """In the steady state, a creep that is too slow to solve for counts as none."""
+        return self.plug_stress * (self.plug_stress / self.viscosity_zero < SLOWEST_CREEP)
 
     def stress(self, shear_rate: Any) -> Any:
         rate = np.asarray(shear_rate, float)

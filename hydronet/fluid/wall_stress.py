@@ -37,7 +37,8 @@ def _knots(rheology: Rheology) -> np.ndarray:
         nearest = min(nearest, 1e-6 * top)
         away = np.exp(np.arange(math.log(nearest), math.log(top), KNOT_SPACING))
         parts += [corner - start + away, corner - start - away[away < (corner - start) / 2]]
-    return np.unique(np.concatenate(parts))
+    knots = np.unique(np.concatenate(parts))
+    return knots[knots > 0]
 
 
 def _sheared(rheology: Rheology, section: Section, excess: np.ndarray) -> tuple[np.ndarray, ...]:

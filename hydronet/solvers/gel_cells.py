@@ -57,7 +57,7 @@ def steady_cells(reaches: Reaches) -> Cells:
     pipe, gel = reaches.pipe, gel_of(reaches)
     stress = reaches.loss * reaches.count * pipe.hydraulic_diameter / (4 * pipe.length)
     is_at_rest = reaches.flow == 0 or abs(stress) <= gel.plug_stress
-    if not is_at_rest:
+    if reaches.flow != 0:  # less what fittings and turbulence lose
         stress = laminar_wall_stress(pipe, reaches.fluid, reaches.flow)
     radii, weights = _radii(gel.radial_cells, 0 if is_at_rest else gel.plug_stress / abs(stress))
     shape, width, _ = section(pipe, gel)
@@ -76,7 +76,7 @@ def cell_fields(
     """The fields of any gel, from its steady structure and shear rates. `full` is unbroken."""
     count, weights = reaches.count, start.flow_weights
     summed = float(weights @ rates)
-    if not start.is_at_rest and abs(summed - reaches.flow) < 0.1 * abs(reaches.flow):
+    if abs(summed - reaches.flow) < 0.1 * abs(reaches.flow):
         weights = weights * reaches.flow / summed  # the sum's small error would disturb the flow
     rows = 2 * max(min(MOST_SNAPSHOTS, MOST_VALUES // (2 * count)) // 2, 8)
     snapshots = np.zeros((rows, 2, count))

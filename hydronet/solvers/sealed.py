@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from hydronet.network.checks import listed
 from hydronet.solvers.nodal import TRACE_STORAGE, NodalSystem
+from hydronet.solvers.yield_steady import SLIGHT_CREEP, let_creep, set_creep
 
 NUDGE = 1e-1  # Pa, on scaled flows: a check valve on the point of opening then counts as shut
 
@@ -61,11 +62,12 @@ class SealedSections:
         """
         nodes, x = self.nodal.nodes, self.relaxed()
         nodes["storage"] = TRACE_STORAGE * self.is_sealed[:-1] / nodes["impedance"]
+        creeps = set_creep(self.nodal, SLIGHT_CREEP)  # or a still pipe would hold the leak back
         for _ in range(2):
             nodes["last_pressure"] = x[: len(nodes)]
             x = converge(x)
         nodes["storage"] = 0.0
-        return x
+        return converge(let_creep(self.nodal, x, most=SLIGHT_CREEP)) if creeps else x
 
     def warnings(self) -> list[str]:
         """Only pipes hold enough liquid for the choice to matter."""

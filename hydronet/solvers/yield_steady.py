@@ -12,17 +12,27 @@ from hydronet.solvers.nodal import NodalSystem
 from hydronet.solvers.system import TYPICAL_PRESSURE
 
 CREEP = 10.0 ** np.arange(-1, -10, -2)  # as shares of a typical flow
-ROUNDING = 1e-8  # Pa, on scaled flows
+SLIGHT_CREEP = 3e-5  # too little to disturb what flows
+ROUNDING = 1e-6  # Pa, on scaled flows
 
 
-def let_creep(nodal: NodalSystem, x: np.ndarray, tolerance: float) -> np.ndarray:
-    """The unknowns at, or near, the steady state. A Newtonian liquid's are returned unchanged."""
+def set_creep(nodal: NodalSystem, creep: float) -> bool:
+    """Round off the yield of every pipe over this share of a typical flow, if there is any."""
     system = nodal.system
     if system.network.fluid.rheology is None or not system.is_pipe.any():
-        return x
+        return False
+    system.items["smoothing"][system.is_pipe] = creep * TYPICAL_PRESSURE
+    return True
+
+
+def let_creep(
+    nodal: NodalSystem, x: np.ndarray, tolerance: float = 1e-8, most: float = 1.0
+) -> np.ndarray:
+    """The unknowns at, or near, the steady state. A Newtonian liquid's are returned unchanged."""
     tolerance = min(tolerance, 1e-8)
-    for creep in (*CREEP, 0.0):
-        system.items["smoothing"][system.is_pipe] = creep * TYPICAL_PRESSURE
+    for creep in (*CREEP[most >= CREEP], 0.0):
+        if not set_creep(nodal, creep):
+            return x
         point = solve(nodal, x, tolerance)
         x = point.x if point.error <= tolerance else x
     return x
