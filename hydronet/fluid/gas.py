@@ -86,7 +86,8 @@ class MolarMass(Number):
 
 def _positive(value: Quantity, target: str, what: str) -> Any:
     """One quantity or several, in SI."""
-    if not isinstance(value, list | tuple) and not np.ndim(getattr(value, "magnitude", value)):
+    bare: Any = getattr(value, "magnitude", value)
+    if not isinstance(bare, list | tuple) and not np.ndim(bare):
         numbers = np.array(
             to_si(value.item() if type(value) is np.ndarray else value, target, what)
         )

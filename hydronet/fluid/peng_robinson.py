@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hydronet.compiled import inner
+from hydronet.compiled import inner, inner_with
 from hydronet.fluid.components import Component
 
 GAS_CONSTANT = 8.314462618  # J/mol/K
@@ -64,7 +64,7 @@ def thermal_properties(gas: Constants, density: Any, temperature: Any) -> tuple[
     return capacity + temperature * expansivity * by_temperature / density, expansivity
 
 
-@inner
+@inner_with(forceinline=True)
 def density_near(
     gas: Constants, absolute_pressure: float, temperature: float, guess: float
 ) -> tuple[float, float, float]:

@@ -27,7 +27,7 @@ def announce(found: list[str]) -> None:
 
 
 def ill_posed(point: Equilibrium, where: str = "here") -> list[str]:
-    if point.well_posed or point.single_phase:
+    if point.well_posed:
         return []
     slip = abs(point.gas_velocity - point.liquid_velocity)
     limit = math.sqrt(max(point.margin + slip**2, 0))
@@ -71,8 +71,8 @@ def pipe_cautions(line: "Line", flow: closures.Flow) -> list[str]:
     steepest = math.degrees(math.asin(np.abs(line.slopes(line.bends)).max()))
     if line.pattern == "stratified" and steepest > STEEP:
         found.append(
-            f"{pipe.label} slopes by up to {steepest:.0f}°, and stratified flow holds only to about "
-            f"{STEEP:.0f}°. Expect large errors in the steep parts."
+            f"{pipe.label} slopes by up to {steepest:.0f}°, and stratified flow holds only to "
+            f"about {STEEP:.0f}°. Expect large errors in the steep parts."
         )
     return found
 
@@ -137,14 +137,14 @@ def grid_cautions(result: "Transient", steady: "Profile | None") -> list[str]:
     unstable = steady is not None and steady.unstable_share and result.line.pattern == "stratified"
     if diameters > 1 and (slugged or unstable):
         return [
-            f"{'Liquid fills the bore' if slugged else 'Waves should grow'} in this line, but cells "
-            f"of {diameters:.3g} diameters damp waves and cannot resolve slugs that grow from "
+            f"{'Liquid fills the bore' if slugged else 'Waves should grow'} in this line, but "
+            f"cells of {diameters:.3g} diameters damp waves and cannot resolve slugs that grow from "
             "them. For those, make dx half a diameter or less."
         ]
     if slugged:
         return [
-            "Slugs formed. Their frequency and length, and the pressure drop, depend on dx, and "
-            "this model's slugs are shorter than measured ones. Compare two grids."
+            "Slugs formed. Their frequency and length, and the pressure drop and its peaks, depend "
+            "on dx, and this model's slugs are shorter than measured ones. Compare two grids."
         ]
     if unstable:
         return [

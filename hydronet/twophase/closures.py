@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
-from hydronet.compiled import inner
+from hydronet.compiled import inner, inner_with
 from hydronet.twophase.geometry import section
 from hydronet.units import GRAVITY
 
@@ -59,7 +59,7 @@ Factors: TypeAlias = tuple[float, float, float]
 Closure: TypeAlias = Callable[[Flow], Factors]
 
 
-@inner
+@inner_with(forceinline=True)
 def local_flow(
     line: Properties, holdup: float, liquid_velocity: float, gas_velocity: float, gas_density: float
 ) -> Flow:

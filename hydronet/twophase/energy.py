@@ -8,7 +8,7 @@ from hydronet.compiled import compiled, inner
 from hydronet.fluid.peng_robinson import Constants, thermal_properties
 from hydronet.twophase.closures import Properties, local_flow
 from hydronet.twophase.geometry import bounded
-from hydronet.twophase.heat import Thermal, conductances, dissipation, mixture
+from hydronet.twophase.heat import Thermal, conductances, dissipation, isentrope, mixture
 
 
 @inner
@@ -23,8 +23,8 @@ def carry(temperatures: tuple[float, float, float], into: float, out: float, hel
 @inner
 def arriving_gas(old: np.ndarray, new: np.ndarray, work: np.ndarray, source: int, i: int) -> float:
     """The temperature of a cell's gas once it has expanded to the pressure of cell i."""
-    rise = new[i].pressure - new[source].pressure
-    return work[source].gas_temperature + old[source].compression * rise
+    factor, _ = isentrope(old[source].compression, new[source].pressure, new[i].pressure)
+    return work[source].gas_temperature * factor
 
 
 @inner
@@ -35,7 +35,8 @@ def transport(old: np.ndarray, new: np.ndarray, work: np.ndarray, ends: Any, rat
         cell, beyond, after = new[i], new[i + 1], min(i + 1, cells - 1)
         if i == 0:  # a whole cell's expansion, to go with a whole cell's friction
             liquid = ends.liquid_temperature
-            gas = ends.gas_temperature + old[0].compression * (beyond.pressure - cell.pressure)
+            gas = isentrope(old[0].compression, cell.pressure, beyond.pressure)[0]
+            gas *= ends.gas_temperature
         else:
             liquid, gas = old[i - 1].liquid_temperature, arriving_gas(old, new, work, i - 1, i)
         cell.liquid_temperature = carry(
@@ -70,7 +71,7 @@ def exchange_heat(
     for i in range(len(new) - 1):
         cell, beyond, holdup = new[i], new[i + 1], bounded(new[i].holdup)
         capacity, expansivity = thermal_properties(gas, cell.gas_density, work[i].gas_temperature)
-        cell.compression = expansivity * work[i].gas_temperature / (cell.gas_density * capacity)
+        cell.compression = expansivity * cell.pressure / (cell.gas_density * capacity)
         flow = local_flow(
             line,
             holdup,

@@ -1,5 +1,6 @@
 """The compiled time loop: boundaries, control of the step, and recording."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,13 +81,11 @@ def watch(
     run: Settings,
     dt: float,
 ) -> None:
-    """What sees every step: the totals passed, the extremes of pressure, and slugs."""
+    """What sees every step: the totals passed, and slugs."""
     for i in range(len(new)):
         cell, out = new[i], work[i]
         cell.liquid_passed = old[i].liquid_passed + dt * cell.liquid_flux
         cell.gas_passed = old[i].gas_passed + dt * cell.gas_flux
-        out.max_pressure = max(out.max_pressure, cell.pressure)
-        out.min_pressure = min(out.min_pressure, cell.pressure)
         threshold = run.slug_tail if out.in_slug else run.slug_front
         if (cell.holdup > threshold) != (out.in_slug > 0):
             out.in_slug = 1 - out.in_slug
@@ -94,6 +93,21 @@ def watch(
             late = (cell.holdup - threshold) / (cell.holdup - old[i].holdup)
             passage.time, passage.cell, passage.front = clock.time - late * dt, i, out.in_slug > 0
             clock.passages += 1
+            clock.plugged += 1 if passage.front else -1
+
+
+@inner
+def report_pressure(new: np.ndarray, work: np.ndarray, lag: float) -> None:
+    """The pressure as a gauge would read it, keeping `lag` of its last error; and its extremes.
+
+    A slug's front seals one cell at a time, and each seal makes a spike that belongs to the grid.
+    """
+    for i in range(len(new)):
+        cell, out = new[i], work[i]
+        error = cell.reported_pressure - cell.pressure if i < len(new) - 1 else 0.0
+        cell.reported_pressure = cell.pressure + lag * error
+        out.max_pressure = max(out.max_pressure, cell.reported_pressure)
+        out.min_pressure = min(out.min_pressure, cell.reported_pressure)
 
 
 @inner
@@ -162,6 +176,7 @@ def advance(
         clock.steps += 1
         clock.dt *= GROWTH
         watch(old, new, work, passages, clock, run, dt)
+        report_pressure(new, work, math.exp(-dt / run.response_time) if clock.plugged else 0.0)
         sample(fields, table[0], table[1], clock.time, dt)
         sample(probes, table[0], table[1], clock.time, dt)
         copy(new, old)

@@ -15,12 +15,16 @@ from hydronet.twophase.geometry import TRACE, bounded
 from hydronet.units import GRAVITY, Quantity
 
 # Roots are sought in ln(holdup / (1 - holdup)), which spreads out thin films and thin gas spaces.
-_EDGE = math.log(1 / TRACE - 1)
+_EDGE = math.log(0.5 / TRACE)
 _FINE_STEP, _STEP = 0.02, 0.1
 
 
 def _holdup(odds: float) -> float:
     return 1 / (1 + math.exp(-odds))
+
+
+def _odds(holdup: float) -> float:
+    return -math.log(1 / bounded(holdup) - 1)
 
 
 @dataclass(frozen=True)
@@ -88,21 +92,31 @@ class Balance:
         if not pushed[-1]:
             yield 1 - TRACE
 
-    def holdup(self, near: float | None = None) -> float:
-        """The equilibrium next to a holdup; by default the lowest, which lies next to no slip."""
-        if near is None:
-            near = self.superficial_liquid / (self.superficial_liquid + self.superficial_gas)
-        odds = -math.log(1 / bounded(near) - 1)
+    def _bracket(self, odds: float, step: float) -> tuple[float, float, bool]:
+        """Walk the way that the force points until it turns. False if the walk meets an edge."""
+        odds = min(max(odds, -_EDGE), _EDGE)
         pushed = self._surplus_at(odds) >= 0
-        step = -_STEP if pushed else _STEP
         while True:
-            last, odds = odds, min(max(odds + step, -_EDGE), _EDGE)
-            if (self._surplus_at(odds) >= 0) != pushed:
-                return self._root(last, odds)
-            if abs(odds) == _EDGE:
-                return TRACE if pushed else 1 - TRACE
-            if self.slope <= 0:  # there is one root, so none can be stepped over
-                step *= 2
+            last, odds = odds, min(max(odds + (-step if pushed else step), -_EDGE), _EDGE)
+            turned = (self._surplus_at(odds) >= 0) != pushed
+            if turned or abs(odds) == _EDGE:
+                return last, odds, turned
+
+    def holdup(self, near: float | None = None) -> float:
+        """The equilibrium next to a holdup; by default the lowest."""
+        if near is None:
+            # Uphill, no root lies below the holdup of no slip. Otherwise stride up to a root,
+            # and step back: where a friction factor changes regime, others lie close below it.
+            no_slip = self.superficial_liquid / (self.superficial_liquid + self.superficial_gas)
+            start = _odds(no_slip)
+            if self.slope <= 0 or self._surplus_at(start) >= 0:
+                start = self._bracket(-_EDGE, 0.5)[0] - 1
+        else:
+            start = _odds(near)
+        last, odds, turned = self._bracket(start, _STEP)
+        if turned:
+            return self._root(last, odds)
+        return TRACE if odds < 0 else 1 - TRACE
 
 
 class Wave(NamedTuple):
@@ -180,7 +194,7 @@ class Equilibrium:
     @property
     def well_posed(self) -> bool:
         """Are the characteristics real (Barnea and Taitel, 1994)?"""
-        return self.margin >= 0
+        return self.single_phase or self.margin >= 0
 
     @cached_property
     def _friction_terms(self) -> tuple[float, float]:
@@ -232,7 +246,8 @@ class Equilibrium:
 
     def __repr__(self) -> str:
         return (
-            f"Equilibrium(holdup={self.holdup:.5g}, pressure_gradient={self.pressure_gradient:.5g}, "
+            f"Equilibrium(holdup={self.holdup:.5g}, "
+            f"pressure_gradient={self.pressure_gradient:.5g}, "
             f"well_posed={self.well_posed}, stable={self.stable})"
         )
 

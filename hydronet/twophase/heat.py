@@ -53,6 +53,17 @@ def dissipation(drags: Factors, liquid_velocity: float, gas_velocity: float) -> 
 
 
 @inner
+def isentrope(exponent: float, start: float, end: float) -> tuple[float, float]:
+    """The factor on temperature from one pressure to another, and its derivative by the second.
+
+    This is (end/start)^exponent to second order, and stays finite when a bubble collapses.
+    """
+    low, high = 1 - exponent, 1 + exponent
+    scale = 1 / (low * end + high * start)
+    return (high * end + low * start) * scale, 4 * exponent * start * scale**2
+
+
+@inner
 def mixture(
     thermal: Thermal,
     flow: Flow,

@@ -148,10 +148,6 @@ class Line(Declared):
                 self.surroundings.resistance(self.pipe)
 
     @property
-    def label(self) -> str:
-        return "Line"
-
-    @property
     def solves_energy(self) -> bool:
         if self.isothermal is not None:
             return not self.isothermal
@@ -344,9 +340,9 @@ class Line(Declared):
         courant, max_step: limits on the time step, as a share of a cell crossed and in seconds.
         progress: called with the fraction done.
         """
-        from hydronet.twophase.transient import Run, simulate  # loads the compiled loop
+        from hydronet.twophase.transient import Simulation, simulate  # loads the compiled loop
 
-        run = Run(
+        run = Simulation(
             duration=duration,
             dx=dx,
             initial=initial,

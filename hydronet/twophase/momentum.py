@@ -8,7 +8,7 @@ import numpy as np
 from numba.core import cgutils, types
 
 from hydronet.compiled import inner
-from hydronet.twophase.closures import Flow, Properties, drag, local_flow
+from hydronet.twophase.closures import Factors, Flow, Properties, drag, local_flow
 from hydronet.twophase.geometry import BRIDGED, TRACE, bounded, section
 from hydronet.twophase.state import Settings
 from hydronet.units import GRAVITY
@@ -76,14 +76,15 @@ def face_holdup(left: Any, face: Any, coarseness: float) -> float:
 
 @inner
 def respond(
-    out: Any, holdup: float, inertia: tuple[float, float], push: tuple[float, float], bridged: bool
+    out: Any, holdup: float, inertia: tuple[float, float], push: tuple[float, float], joined: bool
 ) -> None:
     """Solve the two momentum equations together, for no pressure gradient and for a unit one.
 
     Friction grows nearly as the square of velocity, so its implicit part has twice the drag.
+    Phases that are `joined` have one velocity.
     """
     liquid, gas = inertia[0] + 2 * out.liquid_drag, inertia[1] + 2 * out.gas_drag
-    if bridged:
+    if joined:
         out.liquid_response = out.gas_response = 1 / (liquid + gas)
         out.liquid_drift = out.gas_drift = (push[0] + push[1]) * out.gas_response
         return
@@ -109,8 +110,10 @@ def predict(
         holdup = face_holdup(left, face, coarseness)
         gas_density = 0.5 * (left.gas_density + face.gas_density)
         flow = local_flow(line, holdup, face.liquid_velocity, face.gas_velocity, gas_density)
-        factors = call_closure(closure, flow)  # type: ignore[call-arg]
+        factors: Factors = call_closure(closure, flow)  # type: ignore[call-arg]
         out.liquid_drag, out.gas_drag, out.interface_drag = drag(flow, factors)
+        if holdup <= TRACE:
+            out.liquid_drag = 0.0
 
         liquid = convect(
             (left.liquid_velocity, face.liquid_velocity, ahead.liquid_velocity),
@@ -132,10 +135,8 @@ def predict(
 
         # Testing the face alone would let gas jet out of a cell that is all but full.
         donor = left.holdup if face.gas_velocity >= 0 else face.holdup
-        bridged = max(holdup, donor) > 1 - BRIDGED
-        respond(
-            out, holdup, (liquid_mass * rate, gas_mass * rate), (liquid_push, gas_push), bridged
-        )
+        joined = max(holdup, donor) > 1 - BRIDGED or holdup <= TRACE
+        respond(out, holdup, (liquid_mass * rate, gas_mass * rate), (liquid_push, gas_push), joined)
         span = dx if j < last else 0.5 * dx
         out.liquid_response /= span
         out.gas_response /= span

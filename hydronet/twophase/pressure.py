@@ -4,9 +4,10 @@ import numpy as np
 
 from hydronet.compiled import inner
 from hydronet.fluid.peng_robinson import Constants, density_near
+from hydronet.twophase.heat import isentrope
 
 TOLERANCE = 1e-8  # on a cell's volume. What is left is made good in the next step.
-ITERATIONS = 20
+ITERATIONS = 50
 SOLVED = -1
 
 
@@ -23,8 +24,8 @@ def move(old: np.ndarray, new: np.ndarray, work: np.ndarray) -> None:
         gas_mass = old[j - 1].gas_mass if face.gas_velocity >= 0 else old[j].gas_mass
         if j == last and face.liquid_velocity < 0:
             holdup = 0.0
-            if face.gas_velocity < 0:
-                gas_mass = old[j].gas_density
+        if j == last and face.gas_velocity < 0 and old[j].liquid_velocity < 0:
+            gas_mass = old[j].gas_density
         face.liquid_flux, out.liquid_passage = (
             holdup * face.liquid_velocity,
             holdup * out.liquid_response,
@@ -45,8 +46,10 @@ def fill(
         before, cell, out = old[i], new[i], work[i]
         cell.holdup = before.holdup - ratio * (new[i + 1].liquid_flux - cell.liquid_flux)
         cell.gas_mass = before.gas_mass - ratio * (new[i + 1].gas_flux - cell.gas_flux)
-        heating = before.compression * (cell.pressure - before.pressure)
-        out.gas_temperature = before.gas_temperature + heating
+        heating, warming = 1.0, 0.0
+        if before.compression > 0:
+            heating, warming = isentrope(before.compression, before.pressure, cell.pressure)
+        out.gas_temperature = before.gas_temperature * heating
         cell.gas_density, by_pressure, by_temperature = density_near(
             gas, cell.pressure, out.gas_temperature, cell.gas_density
         )
@@ -58,7 +61,7 @@ def fill(
             worst, where = abs(overfill), i
         behind = ratio * (out.liquid_passage + out.gas_passage * volume)
         ahead = ratio * (work[i + 1].liquid_passage + work[i + 1].gas_passage * volume)
-        squeeze = by_pressure + by_temperature * before.compression
+        squeeze = by_pressure + by_temperature * before.gas_temperature * warming
         squeeze *= max(cell.gas_mass, 0.0) * volume * volume
         pivot = 1 / (behind * (1 - upper) + ahead + squeeze)
         upper, right = ahead * pivot, (overfill + behind * right) * pivot

@@ -8,7 +8,7 @@ import numpy as np
 from hydronet.twophase.state import FLOW_FIELDS, HEAT_FIELDS
 from hydronet.units import ATMOSPHERE
 
-FIELDS = FLOW_FIELDS + HEAT_FIELDS
+FIELDS = tuple(name.removeprefix("reported_") for name in FLOW_FIELDS + HEAT_FIELDS)
 AT_FACES = ("liquid_velocity", "gas_velocity", "liquid_passed", "gas_passed")
 PAIR_SPACING = 10  # diameters between the two probes that time a slug or a wave
 
@@ -33,7 +33,13 @@ def probe_entries(places: list[float], faces: np.ndarray, diameter: float) -> np
     entries = []
     for at in places:
         firsts = [neighbors(at, faces, on_faces)[0] for on_faces in (False, True)]
-        entries += [*firsts, *(first + 1 for first in firsts), *cell_pair(at, faces, diameter)]
+        entries += [
+            *firsts,
+            firsts[0] + 1,
+            firsts[1] + 1,
+            firsts[0] + 2,
+            *cell_pair(at, faces, diameter),
+        ]
     return np.unique(entries)
 
 
@@ -54,10 +60,12 @@ class History:
         return self.values[:, FIELDS.index(name), np.searchsorted(self.entries, index)]
 
     def at(self, name: str, distance: float) -> np.ndarray:
-        """One field through time. Only pressure is carried beyond the middle of an end cell."""
+        """One field through time. Only pressure changes within the outer half of an end cell."""
         first, weight = neighbors(distance, self.faces, name in AT_FACES)
         if name != "pressure":
             weight = min(max(weight, 0), 1)
+        elif weight > 1:  # the last entry has the outlet's own pressure, half a cell further on
+            first, weight = first + 1, 2 * (weight - 1)
         left, right = self.entry(name, first), self.entry(name, first + 1)
         return _presented(name, left + weight * (right - left))
 

@@ -1,5 +1,6 @@
 """The results of a gas-liquid line, in SI with gauge pressures."""
 
+import contextlib
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -116,6 +117,7 @@ class Transient(Result):
     recording: Recording
     duration: float
     steps: int
+    complete: bool  # False for the part of a run that a SolverError holds
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -148,10 +150,10 @@ class Transient(Result):
 
     @property
     def start_up(self) -> float:
-        """The time that statistics leave out: one passage of the mixture, or half the run."""
-        ends = self.line.ends(self.duration)
-        mixed = ends.liquid_flux + ends.gas_flux / self.line.reference_density
-        return min(self.line.pipe.length / max(mixed, 1e-9), self.duration / 2)
+        """The time that statistics leave out: one passage of the liquid, or half the run."""
+        held = self.dx * float(self.recording.fields.cells("holdup", slice(-1, None)).sum())
+        rate = self.line.ends(self.duration).liquid_flux
+        return min(held / rate if rate else np.inf, self.duration / 2)
 
     def column(self, name: str) -> pd.DataFrame:
         fields = self.recording.fields
@@ -179,7 +181,7 @@ class Transient(Result):
         return pd.DataFrame(columns, index=self.distance)
 
     def envelope(self, after: Quantity = None) -> pd.DataFrame:
-        """Extremes of pressure over every step; and means and extremes of holdup after start-up."""
+        """Extremes of pressure over the whole run; means, and extremes of holdup, after a time."""
         later = self.time >= min(self._after(after), self.time[-1])
         holdup = self.holdup[later]
         columns = {
@@ -240,6 +242,14 @@ class Transient(Result):
             )
         return float((cells[1] - cells[0]) * self.dx / (lag * history.times[1]))
 
+    def wave_speeds(self) -> dict[float, float]:
+        """`wave_speed` at each probe inside the line where there are waves that can be timed."""
+        found = {}
+        for at in self.probes[1:-1]:
+            with contextlib.suppress(InputError):
+                found[at] = self.wave_speed(at)
+        return found
+
     def plot(self, path: Target | None = None, **units: str) -> "Figure":
         """Pressure, holdup and temperatures along the line: their means and extremes."""
         from hydronet.twophase.plots import plot_envelope
@@ -267,7 +277,7 @@ class Transient(Result):
         frames: int = 150,
         **units: str,
     ) -> "FuncAnimation":
-        """The liquid level in motion, saved if given a path: .gif, .html, or .mp4 with ffmpeg."""
+        """The liquid level in motion, saved if given a path: .gif, or .mp4 with ffmpeg."""
         from hydronet.twophase.animation import animate
 
         return animate(self, path, between, frames, **units)

@@ -83,17 +83,20 @@ def initial_state(line: "Line", table: pd.DataFrame, faces: np.ndarray) -> np.nd
         given = name in table and (line.solves_energy or "temperature" not in name)
         return np.interp(places, table.index, table[name]) if given else otherwise
 
-    state["holdup"] = holdup = column("holdup", centres, None)
+    # A trace of gas lets a full pipe part under tension, as a real one would.
+    holdup = np.minimum(column("holdup", centres, None), 1 - TRACE)
+    state["holdup"] = holdup = np.where(holdup > TRACE, holdup, 0.0)
     state["pressure"] = column("pressure", centres, ends.outlet_pressure - ATMOSPHERE) + ATMOSPHERE
     state["liquid_temperature"] = column("liquid_temperature", centres, ends.liquid_temperature)
     state["gas_temperature"] = column("gas_temperature", centres, ends.gas_temperature)
     state["gas_density"] = line.gas_density(state["pressure"], state["gas_temperature"])
     state["gas_mass"] = (1 - holdup) * state["gas_density"]
     state["pressure"][-1] = ends.outlet_pressure
+    state["reported_pressure"] = state["pressure"]
 
     donor = np.concatenate([state[:1], state[:-1]])
     mixed = ends.liquid_flux + ends.gas_flux / donor["gas_density"]
-    apart = (donor["holdup"] >= TRACE) & (donor["holdup"] <= 1 - BRIDGED)
+    apart = (donor["holdup"] > TRACE) & (donor["holdup"] <= 1 - BRIDGED)
     liquid = np.divide(ends.liquid_flux, donor["holdup"], out=mixed.copy(), where=apart)
     gas = np.divide(ends.gas_flux, donor["gas_mass"], out=mixed.copy(), where=apart)
     state["liquid_velocity"] = column("liquid_velocity", faces, liquid)

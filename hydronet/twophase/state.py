@@ -16,7 +16,7 @@ def _floats(*names: str) -> np.dtype:
 # Every run records the first group, and one that solves for energy the second too.
 FLOW_FIELDS = (
     "holdup",
-    "pressure",  # absolute
+    "reported_pressure",  # see engine.report_pressure
     "liquid_velocity",  # at the face, like the next three
     "gas_velocity",
     "liquid_passed",  # m³ per m² of bore since the start
@@ -32,9 +32,10 @@ HEAT_FIELDS = (
 STATE = _floats(
     *FLOW_FIELDS,
     *HEAT_FIELDS,
+    "pressure",  # absolute
     "gas_mass",  # per volume of pipe
     "gas_density",
-    "compression",  # ∂T/∂P of the gas at constant entropy; 0 when isothermal
+    "compression",  # ∂ln T/∂ln P of the gas at constant entropy; 0 when isothermal
     "liquid_flux",  # at the face: m/s
     "gas_flux",  # kg/m²/s
 )
@@ -82,6 +83,7 @@ CLOCK = np.dtype(
         ("retries", np.int64),
         ("leg", np.int64),  # of the boundary conditions
         ("passages", np.int64),
+        ("plugged", np.int64),  # how many cells are in a slug
         ("trouble", np.int64),  # the cell where a step failed
     ]
 )
@@ -92,6 +94,7 @@ class Settings(NamedTuple):
     courant: float
     max_step: float
     min_step: float
+    response_time: float  # of the reported pressure, while there are slugs
     inlet_holdup: float  # 0 if the flow arrives developed
     slug_front: float  # holdups at which a slug begins and ends
     slug_tail: float

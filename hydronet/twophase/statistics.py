@@ -27,42 +27,45 @@ def _transits(passages: np.ndarray, cell: int) -> np.ndarray:
     return times[: len(times) // 2 * 2].reshape(-1, 2)
 
 
-def _mean(values: pd.Series) -> float | None:
-    return float(values.mean()) if len(values) else None
+def _followed(
+    passages: np.ndarray, upstream: int, downstream: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The transits, at two cells, of each slug that went unbroken from one to the other.
+
+    Pairing them by time alone would give wild speeds to slugs that are born in between.
+    """
+    nearby = passages[(passages["cell"] >= upstream) & (passages["cell"] <= downstream)]
+    first = last = _transits(nearby, downstream)
+    for cell in range(downstream - 1, upstream - 1, -1):
+        before = np.vstack([[-np.inf, -np.inf], _transits(nearby, cell)])
+        before = before[np.searchsorted(before[:, 0], first[:, 0]) - 1]
+        unbroken = before[:, 1] >= first[:, 0]
+        first, last = before[unbroken], last[unbroken]
+    forward = last[:, 1] > first[:, 1]
+    return first[forward], last[forward]
 
 
 def measure_slugs(
     passages: np.ndarray, cells: tuple[int, int], dx: float, at: float, window: tuple[float, float]
 ) -> Slugs:
     """Count the slugs in the first of two cells, and time them between the two."""
-    counted = _transits(passages, cells[0])[:, 0]
-    counted = counted[counted >= window[0]]
-    if len(counted) > 1:
-        frequency = (len(counted) - 1) / (counted[-1] - counted[0])
+    fronts = _transits(passages, cells[0])[:, 0]
+    fronts = fronts[fronts >= window[0]]
+    if len(fronts) > 1:
+        frequency = (len(fronts) - 1) / (fronts[-1] - fronts[0])
     else:
-        frequency = len(counted) / (window[1] - window[0])
+        frequency = len(fronts) / (window[1] - window[0])
 
-    first, second = _transits(passages, min(cells)), _transits(passages, max(cells))
-    arrivals = np.arange(len(second))
-    origins = np.searchsorted(first[:, 0], second[:, 0]) - 1
-    # A slug born between the probes would claim the origin of the one before it.
-    fresh = (origins >= 0) & (np.diff(origins, prepend=-1) > 0) & (second[:, 0] >= window[0])
-    first, second = first[origins[fresh]], second[arrivals[fresh]]
-    whole = second[:, 1] > first[:, 1]
-    first, second = first[whole], second[whole]
-    velocities = abs(cells[0] - cells[1]) * dx / (second - first)
-    here = second if cells[0] > cells[1] else first
+    first, last = _followed(passages, min(cells), max(cells))
+    front, tail = (abs(cells[0] - cells[1]) * dx / (last - first)).T
+    arrival, departure = (last if cells[0] > cells[1] else first).T
     table = pd.DataFrame(
-        {
-            "front_velocity": velocities[:, 0],
-            "tail_velocity": velocities[:, 1],
-            "length": velocities[:, 0] * (here[:, 1] - here[:, 0]),
-        },
-        index=pd.Index(here[:, 0], name="time"),
-    )
-    means = (_mean(table[name]) for name in table)
-    longest = float(table["length"].max()) if len(table) else None
-    return Slugs(at, len(counted), float(frequency), *means, longest, table)  # type: ignore[call-arg]
+        {"front_velocity": front, "tail_velocity": tail, "length": front * (departure - arrival)},
+        index=pd.Index(arrival, name="time"),
+    )[arrival >= window[0]]
+    means = table.mean().to_dict() | {"max_length": float(table["length"].max())}
+    known = {name: value if len(table) else None for name, value in means.items()}
+    return Slugs(at, len(fronts), float(frequency), table=table, **known)
 
 
 def delay(first: np.ndarray, second: np.ndarray) -> tuple[float, float]:

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -46,7 +46,7 @@ class Profile:
 
     def conditions(self, at: float) -> tuple[float, float, float]:
         """Pressure, gas temperature and slope at a distance."""
-        segment = min(np.searchsorted(self.distance, at, "right"), len(self.segments)) - 1
+        segment = min(int(np.searchsorted(self.distance, at, "right")), len(self.segments)) - 1
         return (
             float(np.interp(at, self.distance, self.pressure)),
             float(np.interp(at, self.distance, self.temperatures[:, 1])),
@@ -77,7 +77,7 @@ class Profile:
         if line.thermal is not None:
             names = ("mixture_temperature", "heat_flux", "heat_transfer_coefficient")
             columns.update(zip(names, self._mixtures(line.thermal).T, strict=True))
-        columns["well_posed"] = np.array([node.well_posed or node.single_phase for node in nodes])
+        columns["well_posed"] = np.array([node.well_posed for node in nodes])
         columns["stable"] = np.array([node.stable for node in nodes])
         return pd.DataFrame(columns, index=pd.Index(self.distance, name="distance"))
 
@@ -104,16 +104,16 @@ class Profile:
         return f"along {100 * self.share(chosen):.2g}% of the line, as at {middle:.5g} m"
 
     def ill_posed(self) -> list[str]:
-        chosen = [not (segment.well_posed or segment.single_phase) for segment in self.segments]
+        chosen = [not segment.well_posed for segment in self.segments]
         if not any(chosen):
             return []
-        worst = min(np.flatnonzero(chosen), key=lambda i: self.segments[i].margin)
+        worst = min(np.flatnonzero(chosen).tolist(), key=lambda i: self.segments[i].margin)
         return cautions.ill_posed(self.segments[worst], self._where(chosen, worst))
 
     def several_roots(self) -> list[str]:
-        """Looks at a sample of the uphill segments, since only those can have several."""
+        """Looks at a sample of the segments, most of them uphill, where several are common."""
         uphill = [i for i, segment in enumerate(self.segments) if segment.balance.slope > 0]
-        for i in uphill[:: max(1, len(uphill) // 20)]:
+        for i in [*uphill[:: 1 + len(uphill) // 12], 0, len(self.segments) - 1]:
             point = replace(self.segments[i], holdups=tuple(self.segments[i].balance.holdups()))
             if found := cautions.several_roots(point, f"at {self.distance[i]:.5g} m"):
                 return found
@@ -150,66 +150,79 @@ def _grid(line: "Line", dx: Quantity) -> np.ndarray:
     return np.concatenate([*pieces, [length]])
 
 
-def _segment(
-    line: "Line",
-    end: float,
-    span: tuple[float, float],
-    slope: float,
-    temperature: float,
-    fall: float,
+class Segment(NamedTuple):
+    """A length of pipe, with what the march back from the outlet knows of it."""
+
+    end: float  # distance
+    length: float
+    slope: float
+    gas_temperature: float
+    warming: float  # of the gas, K/m
+    end_pressure: float
+
+
+def _failure(line: "Line", segment: Segment, what: str, remedy: str) -> SolverError:
+    place = f"{segment.end:.5g} m along {line.pipe.label}"
+    return SolverError(f"{what} at {place}. {remedy}", place=place)
+
+
+def _gradient(
+    line: "Line", segment: Segment, pressure: float, near: float | None
 ) -> tuple[float, Equilibrium]:
-    """The fall of pressure along a segment, from a guess at it and the pressure at its end."""
-    holdup, length = None, span[1] - span[0]
-    place = f"{span[1]:.5g} m along {line.pipe.label}"
+    """-dP/dx at a pressure, with the acceleration of the gas as it expands or warms."""
+    density = float(line.gas_density(pressure, segment.gas_temperature))
+    if density >= line.liquid.density:
+        remedy = "Lower the rates, or widen the pipe."
+        raise _failure(line, segment, "The gas is as dense as the liquid", remedy)
+    balance = line.balance(density, segment.slope)
+    point = Equilibrium(balance, balance.holdup(near))
+    gas, temperature = line.gas.constants, segment.gas_temperature
+    _, by_pressure, by_temperature = density_near(gas, pressure, temperature, density)
+    inertia = (1 - point.holdup) * point.gas_velocity**2
+    kinetic = inertia * by_pressure
+    if not kinetic * (pressure / segment.end_pressure) ** 2 < 1:
+        remedy = "Raise outlet_pressure, lower the gas rate, or widen the pipe."
+        raise _failure(line, segment, "The gas chokes, reaching the speed of sound,", remedy)
+    gradient = point.pressure_gradient - inertia * by_temperature * segment.warming
+    return gradient / (1 - kinetic), point
+
+
+def _fall(
+    line: "Line", segment: Segment, fall: float, near: float | None
+) -> tuple[float, Equilibrium]:
+    """The fall of pressure along a segment, by the implicit midpoint rule from a guess at it."""
+    end = segment.end_pressure
     for iteration in range(200):
         middle = end + max(fall, -end) / 2
-        density = float(line.gas_density(middle, temperature))
-        if density >= line.liquid.density:
-            raise SolverError(
-                f"The gas is as dense as the liquid at {place}, at {middle / 1e6:.4g} MPa. "
-                "Lower the rates, or widen the pipe.",
-                place=place,
-            )
-        balance = line.balance(density, slope)
-        holdup = balance.holdup(holdup)
-        point = Equilibrium(balance, holdup)
-        # The gas speeds up as it expands.
-        _, by_pressure, _ = density_near(line.gas.constants, middle, temperature, density)
-        kinetic = (1 - holdup) * point.gas_velocity**2 * by_pressure
-        if not kinetic * (middle / end) ** 2 < 1:
-            raise SolverError(
-                f"The gas reaches the speed of sound at {place}, so the line is choked. "
-                "Raise outlet_pressure, lower the gas rate, or widen the pipe.",
-                place=place,
-            )
-        last, fall = fall, point.pressure_gradient * length / (1 - kinetic)
+        gradient, point = _gradient(line, segment, middle, near)
+        last, fall, near = fall, gradient * segment.length, point.holdup
         if fall > 0:  # friction in a gas goes as 1/P, so this converges from any guess
             fall = 2 * middle * fall / (math.sqrt(end * end + 2 * middle * fall) + end)
         # A jump in a correlation can leave the fall alternating between two close values.
         if abs(fall - last) <= (1e-7 if iteration < 50 else 1e-3) * end:
             break
     else:
-        raise SolverError(f"The pressure does not converge at {place}. Shorten dx.", place=place)
+        raise _failure(line, segment, "The pressure does not converge", "Shorten dx.")
     if end + fall <= 0:
-        raise SolverError(
-            f"The pressure falls to a vacuum at {place}. Raise outlet_pressure.", place=place
-        )
+        raise _failure(line, segment, "The pressure falls to a vacuum", "Raise outlet_pressure.")
     return fall, point
 
 
 def _march_pressure(
-    line: "Line", x: np.ndarray, gas_temperature: np.ndarray, last: np.ndarray | None
-) -> tuple[np.ndarray, list[Equilibrium]]:
-    """From the outlet back to the inlet."""
-    pressure, segments, fall = [line.ends().outlet_pressure], [], 0.0
-    slopes, middles = line.slopes(x).tolist(), (gas_temperature[1:] + gas_temperature[:-1]) / 2
-    for i in reversed(range(len(slopes))):
-        guess = fall if last is None else float(last[i] - last[i + 1])
-        span = float(x[i]), float(x[i + 1])
-        fall, point = _segment(line, pressure[-1], span, slopes[i], float(middles[i]), guess)
+    line: "Line", x: np.ndarray, temperatures: np.ndarray, close: Profile | None
+) -> Profile:
+    """From the outlet back to the inlet, starting from a close profile if there is one."""
+    pressure, points, fall, near = [line.ends().outlet_pressure], [], 0.0, None
+    middles = (temperatures[1:, 1] + temperatures[:-1, 1]) / 2
+    warming = np.diff(temperatures[:, 1]) / np.diff(x)
+    known = np.column_stack([x[1:], np.diff(x), line.slopes(x), middles, warming]).tolist()
+    for i in reversed(range(len(known))):
+        if close is not None:
+            fall, near = float(close.pressure[i] - close.pressure[i + 1]), close.segments[i].holdup
+        fall, point = _fall(line, Segment._make([*known[i], pressure[-1]]), fall, near)
         pressure.append(pressure[-1] + fall)
-        segments.append(point)
-    return np.array(pressure[::-1]), segments[::-1]
+        points.append(point)
+    return Profile(line, x, np.array(pressure[::-1]), temperatures, points[::-1])
 
 
 def _march_temperatures(profile: Profile, thermal: Thermal) -> np.ndarray:
@@ -243,19 +256,20 @@ def _march_temperatures(profile: Profile, thermal: Thermal) -> np.ndarray:
 def solve_profile(line: "Line", dx: Quantity = None) -> Profile:
     x, ends = _grid(line, dx), line.ends()
     temperatures = np.tile([ends.liquid_temperature, ends.gas_temperature], (len(x), 1))
-    pressure = None
+    close = None
     for sweep in range(SWEEPS):
-        pressure, segments = _march_pressure(line, x, temperatures[:, 1], pressure)
-        profile = Profile(line, x, pressure, temperatures, segments)
+        profile = _march_pressure(line, x, temperatures, close)
         if line.thermal is None:
             return profile
         change = _march_temperatures(profile, line.thermal) - temperatures
-        # A segment on the edge between two holdups can keep the last digits from settling.
-        if np.abs(change).max() < TEMPERATURE_TOLERANCE * (1 if sweep < 20 else 100):
+        largest = np.abs(change).max()
+        # A segment on a jump in a correlation can keep the last digits from settling.
+        if largest < TEMPERATURE_TOLERANCE * (1 if sweep < 20 else 100):
             return replace(profile, temperatures=temperatures + change)
-        temperatures = temperatures + change * min(1, 50 / np.abs(change).max()) / (1 + sweep // 10)
+        temperatures = temperatures + change * min(1, 100 / largest) / (1 + sweep // 10)
         if not temperatures.min() > 0:
             break
+        close = profile if largest < 1 or sweep > 10 else None
     raise SolverError(
         f"The temperatures along {line.pipe.label} do not converge. "
         "Check that the gas stays a gas, or try isothermal=True."

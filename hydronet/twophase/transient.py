@@ -46,7 +46,7 @@ class Thresholds(Parameter[tuple[float, float]]):
         raise InputError(f"{what} is {value!r}. Give two holdups, the higher first: (0.95, 0.85).")
 
 
-class Run(Declared):
+class Simulation(Declared):
     """The arguments of `Line.simulate`."""
 
     duration = Number("s", "The time to simulate.", above=0)
@@ -89,12 +89,14 @@ def _legs(line: "Line", duration: float) -> Legs:
     return Legs(times, np.maximum(starts, 0), np.maximum(finishes, 0))
 
 
-def _closure_address(line: "Line") -> int:
+def _compiled_closure(line: "Line") -> Any:
     """Try the closure in Python, where its faults can be read, and then compile it."""
     balance = Balance(line.properties, line.closure, 0.1, 1.0, line.reference_density, 0.0)
     balance.drags(balance.flow(0.5))
+    # Compiling freezes the values that a function reads, and a user may have changed them.
+    build = callback if isinstance(line.friction, str) else callback.__wrapped__
     try:
-        return int(callback(line.closure, CLOSURE).address)
+        return build(line.closure, CLOSURE)
     except (numba.core.errors.NumbaError, AttributeError, TypeError) as error:
         raise InputError(
             "Line: friction cannot be compiled. Make it a plain function that returns a tuple of "
@@ -102,10 +104,10 @@ def _closure_address(line: "Line") -> int:
         ) from None
 
 
-class Simulation:
+class Stepper:
     """The arrays of one run."""
 
-    def __init__(self, line: "Line", run: Run) -> None:
+    def __init__(self, line: "Line", run: Simulation) -> None:
         self.line, self.run = line, run
         self.steady = solve_profile(line) if run.initial is None else None
         self.faces = faces = _faces(line, run.dx, self.steady)
@@ -126,7 +128,7 @@ class Simulation:
         self.states = np.array([self.start, self.start])
         self.table = self.states.view(np.float64).reshape(2, len(faces), -1)
         self.clock = np.zeros(1, state.CLOCK)
-        self.passages: list[np.ndarray] = []
+        self.passages = bytearray()
 
         given = line.pipe.length * np.array([0.25, 0.5, 0.75]) if run.probes is None else run.probes
         inside = {line.position(at, "probes") for at in given}
@@ -134,7 +136,8 @@ class Simulation:
         # The time in which the mixture crosses a cell; waves and slugs are not much faster.
         rates = np.concatenate([self.legs.starts, self.legs.finishes])
         mixed = (rates[:, 0] + rates[:, 1] / line.reference_density).max()
-        self.crossing = min(self.dx / max(mixed, 1.0), run.duration / 200)
+        self.speed = max(float(mixed), 1.0)
+        self.crossing = min(self.dx / self.speed, run.duration / 200)
         entries = probe_entries(self.probe_places, faces, line.pipe.bore)
         self.fields = self._record("record_every", np.arange(len(faces)), FIELD_VALUES)
         self.probes = self._record("probe_every", entries, PROBE_VALUES)
@@ -147,8 +150,9 @@ class Simulation:
             every = _rounded(max(self.crossing, duration * row / usual))
         if duration / every * row > MOST_VALUES:
             raise InputError(
-                f"Line: {name} is {every:g} s, which would keep {8e-9 * duration / every * row:.3g} "
-                f"GB. Make it at least {duration * row / MOST_VALUES:.2g} s, or leave it out."
+                f"Line: {name} is {every:g} s, which would keep "
+                f"{8e-9 * duration / every * row:.3g} GB. "
+                f"Make it at least {duration * row / MOST_VALUES:.2g} s, or leave it out."
             )
         times = np.append(every * np.arange(max(math.ceil(duration / every - 1e-6), 1)), duration)
         values = np.empty((len(times), count, len(entries)))
@@ -159,19 +163,25 @@ class Simulation:
         """Run to the end. False if a step could not be made."""
         line, run, clock = self.line, self.run, self.clock[0]
         least = 1e-7 * min(self.crossing, run.max_step or math.inf)
-        limits = (run.courant, run.max_step or run.duration / 100, least)
+        limits = (
+            run.courant,
+            run.max_step or run.duration / 100,
+            least,
+            line.pipe.bore / self.speed,
+        )
         settings = state.Settings(self.dx, *limits, run.inlet_holdup or 0.0, *run.slug_holdup)
-        physics = (line.properties, line.gas.constants, line.thermal, _closure_address(line))
+        closure = _compiled_closure(line)
+        physics = (line.properties, line.gas.constants, line.thermal, int(closure.address))
         boundary = np.zeros(1, state.BOUNDARY)
         arrays = (self.states, self.table, self.work, boundary, boundary.view(np.float64))
         passages = np.zeros(8 * len(self.faces), state.PASSAGE)
         records = (self.clock, self.legs, self.fields, self.probes, passages)
-        clock["dt"] = 0.01 * self.crossing
+        clock["dt"], clock["plugged"] = 0.01 * self.crossing, self.work["in_slug"].sum()
         attempts, sound = max(CELL_STEPS // len(self.faces), 1), True
         while sound and clock["time"] < run.duration:
             sound = advance(*arrays, *records, *physics, settings, attempts)
             if clock["passages"]:
-                self.passages.append(passages[: clock["passages"]].copy())
+                self.passages += passages[: clock["passages"]].tobytes()
                 clock["passages"] = 0
             if progress is not None:
                 progress(float(clock["time"] / run.duration))
@@ -197,12 +207,15 @@ class Simulation:
             fields,
             probes,
             self.probe_places,
-            np.concatenate([np.zeros(0, state.PASSAGE), *self.passages]),
+            np.frombuffer(self.passages, state.PASSAGE),
             self.work["max_pressure"] - ATMOSPHERE,
             self.work["min_pressure"] - ATMOSPHERE,
             *self._imbalances(),
         )
-        result = Transient(line, recording, float(clock["time"]), int(clock["steps"]))
+        reached = float(clock["time"])
+        result = Transient(
+            line, recording, reached, int(clock["steps"]), reached == self.run.duration
+        )
         result.warnings.extend(self._cautions(result))
         return result
 
@@ -225,7 +238,7 @@ class Simulation:
             f"The two-fluid equations cannot be solved at {time:.6g} s, {place}, where the holdup "
             f"is {cell['holdup']:.3g}, the gas moves at {cell['gas_velocity']:.3g} m/s and the "
             f"pressure is {cell['pressure'] / 1e3:.4g} kPa absolute. Look for a vacuum, a gas that "
-            "condenses or a friction factor that is not finite; else lengthen dx or soften the change.",
+            "condenses or a friction factor that is not finite. Else lengthen dx, or soften a step.",
             time=time,
             place=place,
             results=self.result() if self.probes.filled[0] > 1 else None,
@@ -238,8 +251,8 @@ def _rounded(interval: float) -> float:
     return next(step * decade for step in (1, 2, 5, 10) if step * decade >= interval * (1 - 1e-9))
 
 
-def simulate(line: "Line", run: Run, progress: Callable[[float], None] | None) -> Transient:
-    simulation = Simulation(line, run)
-    if not simulation.solve(progress):
-        raise simulation.failure()
-    return simulation.result()
+def simulate(line: "Line", run: Simulation, progress: Callable[[float], None] | None) -> Transient:
+    stepper = Stepper(line, run)
+    if not stepper.solve(progress):
+        raise stepper.failure()
+    return stepper.result()

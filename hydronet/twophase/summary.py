@@ -1,0 +1,177 @@
+"""The findings of a gas-liquid result in a page."""
+
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from hydronet.results.display import Units, as_text, counted, title
+from hydronet.results.summary import plain, records
+from hydronet.twophase.results import Result, Steady, Transient
+from hydronet.version import __version__
+
+# The kind of unit of each quantity that the last word of its name does not give.
+KINDS = {
+    "pressure_gradient": "Pa/m",
+    "gas_mass_flow": "mass_flow",
+    "heat_flux": "W/m^2",
+    "heat_transfer_coefficient": "W/m^2/K",
+    "frequency": "Hz",
+    "level": "diameter",
+}
+
+
+def shown(table: pd.DataFrame, units: Units) -> pd.DataFrame:
+    """A table in the chosen units, with its index as the first column."""
+    return units.table(table.reset_index(), KINDS)
+
+
+class Summary:
+    """Print it to read it. `to_dict()` gives the same findings in SI, fit for JSON."""
+
+    def __init__(self, result: Result, units: Units) -> None:
+        self._result, self._units = result, units
+        self.warnings = list(result.warnings)
+        self._facts: dict[str, Any] = {}
+        self._tables: dict[str, pd.DataFrame] = {}
+        if isinstance(result, Steady):
+            self._read_steady(result)
+        elif isinstance(result, Transient):
+            self._read_transient(result)
+
+    def _read_steady(self, result: Steady) -> None:
+        pipe, table = result.line.pipe, result.table
+        self.highest = float(result.pressure.max())
+        self._facts = {
+            "inlet_pressure": result.pressure.iloc[0],
+            "pressure_drop": result.pressure_drop,
+            "mean_holdup": result.liquid_volume / (pipe.area * pipe.length),
+            "liquid_volume": result.liquid_volume,
+        }
+        names = ["pressure", "holdup", "liquid_velocity", "gas_velocity"]
+        if result.line.solves_energy:
+            self._facts["outlet_temperature"] = result.mixture_temperature.iloc[-1]
+            self._facts["lowest_temperature"] = result.mixture_temperature.min()
+            names.append("mixture_temperature")
+        rows = table.index.get_indexer([pipe.length * i / 5 for i in range(6)], method="nearest")
+        self._tables = {"Profile": table.iloc[sorted(set(rows))][names]}
+
+    def _read_transient(self, result: Transient) -> None:
+        self.highest = max(result.recording.max_pressure.max(), result.probe(0).pressure.iloc[0])
+        after = min(result.start_up, result.recording.probes.times[-1])
+        traces = {at: result.probe(at).loc[after:] for at in result.probes}
+        names = ["pressure", "holdup", "liquid_flow", "gas_mass_flow"]
+        names += ["mixture_temperature"] * result.line.solves_energy
+        means = pd.DataFrame({at: trace[names].mean() for at, trace in traces.items()}).T
+        means.insert(2, "max_holdup", [trace["holdup"].max() for trace in traces.values()])
+        volume = result.liquid_volume
+        self._facts = {
+            "mean_pressure_drop": means["pressure"].iloc[0] - means["pressure"].iloc[-1],
+            "highest_pressure": self.highest,
+            "lowest_pressure": result.recording.min_pressure.min(),
+            "first_liquid_volume": volume.iloc[0],
+            "last_liquid_volume": volume.iloc[-1],
+        }
+        self._tables = {"Means": means.rename_axis("distance")}
+        slugs = [found for at in result.probes if (found := result.slugs(at)).count]
+        if slugs:
+            names = [
+                "count",
+                "frequency",
+                "front_velocity",
+                "tail_velocity",
+                "length",
+                "max_length",
+            ]
+            columns = {name: [getattr(found, name) for found in slugs] for name in names}
+            index = pd.Index([found.at for found in slugs], name="distance")
+            self._tables["Slugs"] = pd.DataFrame(columns, index, dtype=float).astype({"count": int})
+        elif speeds := result.wave_speeds():
+            index = pd.Index(list(speeds), name="distance")
+            self._tables["Waves"] = pd.DataFrame({"wave_speed": list(speeds.values())}, index)
+
+    @property
+    def complete(self) -> bool:
+        return getattr(self._result, "complete", True)
+
+    @property
+    def title(self) -> str:
+        result, run = self._result, "steady state"
+        if isinstance(result, Transient):
+            run = f"transient of {self._units.text('time', result.duration)}"
+            run += "" if self.complete else " (INCOMPLETE: it stopped early)"
+        return f"Gas-liquid line '{result.line.pipe.name}': {run}"
+
+    @property
+    def passes(self) -> bool | None:
+        """Does the pipe stay within its limit? None if it has none, or the run stopped early."""
+        limit = self._result.line.pipe.max_pressure
+        if limit is not None and self.highest > limit:
+            return False
+        return True if limit is not None and self.complete else None
+
+    @property
+    def facts(self) -> dict[str, str]:
+        result, text = self._result, self._units.text
+        line, pipe = result.line, result.line.pipe
+        friction = getattr(line.friction, "__name__", line.friction)
+        facts = {
+            "Pipe": f"{text('length', pipe.length)} of {text('diameter', pipe.bore)} bore",
+            "Model": f"{line.pattern}, {friction} friction, "
+            + ("with heat" if line.solves_energy else "isothermal"),
+        }
+        for name, value in self._facts.items():
+            last = name.rpartition("_")[2]
+            kind = {"drop": "pressure_difference", "holdup": ""}.get(last, last)
+            facts[title(name)] = text(kind, value)
+        if pipe.max_pressure is not None:
+            verdict = {True: ": not reached", False: ": EXCEEDED", None: ""}[self.passes]
+            facts["Pressure limit"] = text("pressure", pipe.max_pressure) + verdict
+        if isinstance(result, Transient):
+            cells = f"{counted(len(result.distance), 'cell')} of {text('length', result.dx)}"
+            facts["Grid"] = f"{cells}, {counted(result.steps, 'step')}"
+            facts["Mass balance"] = ", ".join(
+                f"{k} {v:.0e}" for k, v in result.mass_balance.items()
+            )
+            facts["Statistics from"] = text("time", result.start_up)
+        return facts
+
+    @property
+    def tables(self) -> Mapping[str, pd.DataFrame]:
+        """In the chosen units."""
+        return {name: shown(table, self._units) for name, table in self._tables.items()}
+
+    def __str__(self) -> str:
+        lines = [self.title, "", *(f"{label:<21}{fact}" for label, fact in self.facts.items())]
+        for name, table in self.tables.items():
+            lines += ["", name, textwrap.indent(as_text(table), "  ")]
+        lines += ["", "Warnings"] if self.warnings else []
+        for warning in self.warnings:
+            lines += textwrap.wrap(warning, 100, initial_indent="  - ", subsequent_indent="    ")
+        return "\n".join([*lines, "", f"Pressures are {self._units.datum}."])
+
+    __repr__ = __str__
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain numbers in SI, with gauge pressures, whatever units are shown."""
+        result = self._result
+        findings = {
+            "version": __version__,
+            "name": result.line.pipe.name,
+            "kind": "transient" if isinstance(result, Transient) else "steady",
+            "units": "SI, gauge",
+            "complete": self.complete,
+            "passes": self.passes,
+            "highest_pressure": self.highest,
+            **self._facts,
+        }
+        if isinstance(result, Transient):
+            names = ("duration", "dx", "steps", "start_up", "mass_balance")
+            findings |= {name: getattr(result, name) for name in names} | {"slugs": [], "waves": []}
+        findings |= {name.lower(): records(table) for name, table in self._tables.items()}
+        return plain(findings | {"warnings": self.warnings})
+
+
+def summarize(result: Result, **units: str) -> Summary:
+    return Summary(result, Units(**units))
