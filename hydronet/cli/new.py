@@ -66,7 +66,7 @@ def new(path: Path, force: bool) -> None:
     path = path if path.suffix else path.with_suffix(".xlsx")
     if path.exists() and not force:
         raise InputError(f"{path} exists already. Choose another name, or add --force.")
-    public = (getattr(hn, name) for name in hn.__all__ if name[0].isupper())
+    public = (getattr(hn, name) for name in dir(hn) if name[0].isupper())
     kinds = [kind for kind in public if layout.is_item(kind) and kind is not hn.Node]
     typed = f'"{path}"' if " " in str(path) else str(path)
     guide = [paragraph.replace("{name}", path.name) for paragraph in GUIDE]

@@ -72,7 +72,7 @@ def _find_numbers(sheet: Sheet) -> DataTable:
             "under headers such as 'Time (s)' and 'Opening (%)'."
         )
     used, end = _numeric(rows[start]), len(rows)
-    while _is_footnote(rows[end - 1], used):
+    while _is_note(rows[end - 1], rows[end - 2], used):
         end -= 1
     above = [i for i in range(start) if _is_header(rows[i]) or is_units_row(rows[i])]
     above = [i for i in above if used & rows[i].cells.keys()]
@@ -80,23 +80,39 @@ def _find_numbers(sheet: Sheet) -> DataTable:
         while start and _is_mistyped(rows[start - 1], rows[start], used):
             start -= 1
         return DataTable(sheet, rows[start:end])
-    last = above[-1]
-    body = [row for row in rows[last + 1 : start] if not _is_footnote(row, used)] + rows[start:end]
+    # Of several rows of headers, the one with the units counts.
+    stack = [i for depth, i in enumerate(reversed(above)) if i == above[-1] - depth]
+    last = next((i for i in stack if _has_units(rows[i])), above[-1])
+    names = [i for i in stack if _has_names(rows[i]) and not is_units_row(rows[i])]
+    between = [i for i in range(last + 1, start) if i not in names]
+    body = [rows[i] for i in between if not _is_note(rows[i], rows[i - 1], used)] + rows[start:end]
     body = [row for row in body if not str(next(iter(row.cells.values()))).startswith("# ")]
-    if is_units_row(rows[last]):
-        names = rows[last - 1] if last - 1 in above else Row(rows[last].number, {min(used): ""})
-        return DataTable(
-            sheet, body, names._replace(cells=dict.fromkeys(used, "") | names.cells), rows[last]
-        )
-    return DataTable(sheet, body, rows[last])
-
-
-def _is_footnote(row: Row, used: set[int]) -> bool:
-    cells = [cell for index, cell in row.cells.items() if index in used]
-    looks_typed = len(cells) > 1 and any(
-        str(cell)[0].isdigit() and " " not in str(cell) for cell in cells
+    if not is_units_row(rows[last]):
+        return DataTable(sheet, body, rows[last])
+    named = last - 1 if last - 1 in stack else names[0] if names else None
+    titles = dict.fromkeys(used, "") | ({} if named is None else rows[named].cells)
+    return DataTable(
+        sheet, body, Row(rows[last if named is None else named].number, titles), rows[last]
     )
-    return not looks_typed and not any(is_numeric(cell) for cell in cells)
+
+
+def _has_names(row: Row) -> bool:
+    return any(headers.meaning(headers.split_header(cell)[0]) for cell in row.cells.values())
+
+
+def _has_units(row: Row) -> bool:
+    parts = [headers.split_header(cell) for cell in row.cells.values()]
+    is_headed = any(unit and is_unit(unit) and headers.meaning(name) for name, unit in parts)
+    return len(parts) > 1 and (is_headed or is_units_row(row))
+
+
+def _is_note(row: Row, previous: Row, used: set[int]) -> bool:
+    """Is it a remark beside the table, rather than a point that has gone wrong?"""
+    cells = [cell for index, cell in row.cells.items() if index in used]
+    if any(is_numeric(cell) for cell in cells):
+        return False
+    is_prose = any(" " in str(cell) or str(cell).endswith(":") for cell in cells)
+    return len(cells) < 2 or is_prose or row.number > previous.number + 1
 
 
 def _is_mistyped(row: Row, below: Row, used: set[int]) -> bool:
@@ -208,7 +224,10 @@ def _frame_table(frame: Any) -> DataTable:
         raise InputError(f"A {type(frame).__name__} is not a curve. Give a pandas DataFrame.")
     frame = frame.to_frame(name=frame.name or "") if frame.ndim == 1 else frame
     series = [frame.iloc[:, i] for i in range(frame.shape[1])]
-    if len(series) == 1 or headers.meaning(headers.split_header(frame.index.name)[0]) == "time":
+    is_counted = frame.index.name is None and type(frame.index).__name__ == "RangeIndex"
+    if len(series) == 1 and is_counted:
+        raise InputError("the DataFrame has one column and no index. Give x and y a column each.")
+    if len(series) == 1 or headers.meaning(headers.split_header(frame.index.name)[0]) in _ABSCISSAS:
         series.insert(0, frame.index.to_series())
     rows = [Row(number, {}) for number in range(2, len(frame) + 2)]
     for index, values in enumerate(series):

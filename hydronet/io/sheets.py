@@ -33,7 +33,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _DELIMITERS = "\t;|,"  # a comma comes last, as it may be a decimal mark
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_TAGS = [rb"<(?:\w{1,9}:)?%s[ >/]" % tag for tag in (b"row", b"c", b"f")]
 _FORMAT_TEXT = re.compile(r'"[^"]*"|\\.|_.')
 
 
@@ -121,8 +121,11 @@ def _where_to_look(file: Path) -> str:
     return f"Check its name, and that it is in {folder}." + f" {near}" * near.startswith("Did")
 
 
-def decode(data: bytes, source: object) -> str:
-    """Text in the encoding that it marks, or else UTF-8, or else the Western Windows code page."""
+def decode(data: bytes, source: object, nul: str = "\0") -> str:
+    """Text in the encoding that it marks, or else UTF-8, or else the Western Windows code page.
+
+    A NUL in it is an error, unless `nul` says what stands for one.
+    """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     even, odd = data[0:2000:2], data[1:2000:2]
     if encoding == "utf-8" and odd and max(even.count(0), odd.count(0)) > len(odd) / 2:
@@ -135,7 +138,7 @@ def decode(data: bytes, source: object) -> str:
         data = data.removeprefix(codecs.BOM_UTF8)
         is_western = not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data)
         text = data.decode("cp1252" if is_western else "latin-1")
-    text = text.rstrip("\0\x1a")  # padding, and the end-of-file mark of DOS
+    text = text.rstrip("\0\x1a").replace("\0", nul)  # padding, and the end-of-file mark of DOS
     if "\0" in text:
         raise InputError(f"{source} is damaged, or is not a text file. Save it again as one.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -297,13 +300,21 @@ class Book:
             if cells:
                 yield number, cells
 
-    def _has(self, part: str, pattern: re.Pattern[bytes]) -> bool:
+    def _count(self, part: str, *patterns: bytes) -> list[int]:
+        """How often each pattern occurs in a part, up to a limit: far quicker than parsing."""
+        counts, rest = [0] * len(patterns), b""
         with self._archive.open(part) as stream:
-            chunk = b""
-            while more := stream.read(1 << 20):
-                if pattern.search(chunk := chunk[-64:] + more):
-                    return True
-        return False
+            while (
+                counts[0] <= MAX_ROWS
+                and max(counts) <= MAX_CELLS
+                and (more := stream.read(1 << 20))
+            ):
+                chunk = rest + more
+                whole = max(chunk.rfind(b">") + 1, len(chunk) - 1000)  # no tag is cut in two
+                for i, pattern in enumerate(patterns):
+                    counts[i] += len(re.findall(pattern, chunk[:whole]))
+                rest = chunk[whole:]
+        return counts
 
     def _mark_unsaved(self, name: str, source: str, rows: dict[int, dict[int, Any]]) -> None:
         """Find formulas that were never calculated: writers leave them empty, or all zero."""
@@ -314,7 +325,7 @@ class Book:
             if cell.data_type == "f"
         ]
         all_zero = all(rows.get(number, {}).get(column, 0) == 0 for number, column in formulas)
-        stale = all_zero and self._has("xl/workbook.xml", re.compile(rb'fullCalcOnLoad="(1|true)'))
+        stale = all_zero and any(self._count("xl/workbook.xml", rb'fullCalcOnLoad="(?:1|true)'))
         for number, column in formulas:
             if stale or column not in rows.get(number, {}):
                 rows.setdefault(number, {})[column] = Unreadable(
@@ -326,6 +337,9 @@ class Book:
             return _read_text(self._data, self.source)
         source, sheet = f"{self.source}, sheet {name!r}", self._values[name]
         try:
+            row_count, cell_count, formula_count = self._count(sheet._worksheet_path, *_TAGS)
+            check_size(source, row_count, MAX_ROWS, "rows")
+            check_size(source, cell_count, MAX_CELLS, "cells, counting formatted ones")
             with warnings.catch_warnings(action="ignore"):
                 rows = {
                     number: {
@@ -335,7 +349,7 @@ class Book:
                     }
                     for number, cells in self._filled(sheet, source)
                 }
-                if self._has(sheet._worksheet_path, _FORMULA):
+                if formula_count:
                     self._mark_unsaved(name, source, rows)
         except InputError:
             raise

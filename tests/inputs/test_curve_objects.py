@@ -75,9 +75,10 @@ def test_only_time_cannot_run_from_high_to_low():
         ([(0, None)], "y of point 1"),
         (np.array([[0, np.nan]]), "finite"),
         (pd.DataFrame({"t": [0, 1, 2], "p": [1, np.nan, 3]}), "B3 is empty"),
+        (pd.Series([1, 0]), "no index"),
         ("missing.xlsx", "missing.xlsx was not found"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_bad_points(points, cause):
     with pytest.raises(InputError, match=f"^Tank 't': pressure.*{cause}"):

@@ -47,6 +47,10 @@ def test_encodings(read, encoding, newline):
     assert read(text.replace("\n", newline), encoding)["P"].downstream == "Sé"
 
 
+def test_a_nul_ends_a_line(read):
+    assert read(LINE.replace("J 10 20", "J 10 20\0junk"))["demand J"].flow == 0.02
+
+
 def test_quoted_ids_and_a_name_that_is_taken(read):
     network = read(LINE.replace("P R J", '"demand J" R J'))
     assert list(network.equipment) == ["demand J", "demand J'", "reservoir R"]

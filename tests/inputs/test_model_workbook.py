@@ -1,5 +1,3 @@
-import contextlib
-import runpy
 import warnings
 from pathlib import Path
 
@@ -11,17 +9,14 @@ from click.testing import CliRunner
 
 import hydronet as hn
 from hydronet.cli import main
+from hydronet.cli.model import load
 from hydronet.equipment import Link
 from hydronet.io.workbook import write_network
 from hydronet.parameters import Number, Parameter, Schedule
 from validation.topics.epanet import shipped
 
 HERE = Path(__file__).parent
-MODELS = sorted(
-    path
-    for path in (HERE.parents[1] / "models").rglob("*.py")
-    if "\nnetwork = " in path.read_text(encoding="utf-8")
-)
+MODELS = sorted((HERE.parents[1] / "models").glob("[!_]*.py"))
 
 
 def contents(model):
@@ -66,10 +61,10 @@ def test_a_workbook_of_format_1_is_still_read():
 
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
 def test_every_model_comes_back_equal(path, tmp_path):
-    with contextlib.chdir(path.parent):
-        script = runpy.run_path(str(path))
-    twin = round_trip(script["network"], tmp_path, script.get("settings"))
-    assert twin.settings.keys() >= script.get("settings", {}).keys()
+    model = load(path)
+    assert (
+        round_trip(model.network, tmp_path, model.settings).settings.keys() == model.settings.keys()
+    )
 
 
 def test_an_imported_network_gives_identical_results(tmp_path):
@@ -79,6 +74,10 @@ def test_an_imported_network_gives_identical_results(tmp_path):
     pd.testing.assert_series_equal(
         hn.solve_steady(twin).head, hn.solve_steady(network).head, check_exact=True
     )
+
+
+def test_a_node_that_was_only_named_can_still_be_described(tmp_path):
+    assert round_trip(sample(), tmp_path).add(hn.Node("d", 9)).elevations["d"] == 9
 
 
 def test_numbers_come_back_bit_for_bit(tmp_path):

@@ -54,7 +54,8 @@ class Importer:
         unconnected = set(self.unconnected())
         points = [point for point in self.state.points.values() if point.name not in unconnected]
         items: list[Any] = [self._node(point.name, point) for point in points]
-        for part in (*self.state.branches.values(), *points):
+        parts: list[Branch | Point] = [*self.state.branches.values(), *points]
+        for part in parts:
             try:
                 items.extend(
                     self._link(part) if isinstance(part, Branch) else self._terminals(part)

@@ -98,6 +98,7 @@ def _to_runout(points: Points) -> Points:
 
 
 def pump(branch: Branch, ends: Ends, options: Options, speed: float) -> Pump:
+    law: dict[str, Any]
     if branch.power or not branch.curve:
         horsepower = branch.power if options.is_us else branch.power / KW_PER_HP
         weight = options.density * GRAVITY

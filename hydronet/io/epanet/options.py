@@ -39,7 +39,18 @@ PRESSURES = {  # metres of water
     "FEET": FOOT,
 }
 # Options of EPANET's solver, water quality and map, which do not change a converged state.
-_IRRELEVANT = ("HYDR", "QUAL", "MAP", "VERI", "UNBA", "SEGM", "DIFF", "TRIAL", "ACCU", "TOLER")
+_IRRELEVANT: tuple[str, ...] = (
+    "HYDR",
+    "QUAL",
+    "MAP",
+    "VERI",
+    "UNBA",
+    "SEGM",
+    "DIFF",
+    "TRIAL",
+    "ACCU",
+    "TOLER",
+)
 _IRRELEVANT += (
     "HTOL",
     "QTOL",

@@ -95,7 +95,7 @@ def as_number(word: str) -> float | None:
 def read_sections(path: str | os.PathLike[str]) -> dict[str, list[Line]]:
     """The lines that hold data, under each section's full name. Any other section is empty."""
     source = str(path)
-    text = sheets.decode(sheets.read_bytes(path), source)
+    text = sheets.decode(sheets.read_bytes(path), source, nul=";")  # EPANET reads up to one
     sheets.check_size(source, text.count("\n"), sheets.MAX_INP_LINES, "lines")
     sections: dict[str, list[Line]] = defaultdict(list)
     section = ""
@@ -103,7 +103,7 @@ def read_sections(path: str | os.PathLike[str]) -> dict[str, list[Line]]:
         data = full.partition(";")[0]
         if len(data) > sheets.MAX_INP_LINE:
             sheets.check_size(
-                f"{source}, line {position}", len(data), sheets.MAX_INP_LINE, "letters"
+                f"{source}, line {position}", len(data), sheets.MAX_INP_LINE, "characters"
             )
         if '"' in data or not data.isascii():
             words = [quoted or bare for quoted, bare in _WORD.findall(data)]

@@ -63,7 +63,7 @@ class Notation:
         else:
             digits = len(f"{abs(number):.14e}"[:16].replace(".", "").rstrip("0"))
         size = math.log10(abs(number)) if 0 < abs(number) < math.inf else 0.0
-        return digits + max(size - 3, -1.5 - size, 0)
+        return digits + max(size - 4.5, -1.5 - size, 0)
 
     def header(self, name: str) -> str:
         return f"{name} [{self.unit}]" if self.unit else name

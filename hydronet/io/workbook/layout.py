@@ -88,7 +88,7 @@ def find_kind(name: str) -> type[Declared] | None:
         return Liquid
     for load in (False, True):
         if load:  # fluids and the gas-liquid line are loaded only on use
-            for public in hydronet.__all__:
+            for public in dir(hydronet):
                 if public[0].isupper() or public == "twophase":
                     getattr(hydronet, public)
         kinds = {key(title[:31]): kind for title, kind in known_kinds().items()}

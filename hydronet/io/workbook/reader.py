@@ -267,10 +267,14 @@ def _check_columns(table: DataTable, parameters: Parameters) -> None:
                 column.unit = ""
 
 
-def _with_wave_speed(item: Declared, speeds: Mapping[str, float]) -> Declared:
+def _with_wave_speed(item: Any, speeds: Mapping[str, float]) -> Any:
     if speeds and isinstance(item, Pipe) and item.wave_speed is None and not item.wall_thickness:
         return item.replace(wave_speed=speeds.get(item.name, speeds.get("*")))
     return item
+
+
+def _is_bare_node(item: Declared) -> bool:
+    return isinstance(item, Node) and len(item.arguments) == 1
 
 
 def _network(reader: Reader, name: str | None, wave_speeds: Mapping[str, float]) -> Network:
@@ -300,10 +304,14 @@ def _network(reader: Reader, name: str | None, wave_speeds: Mapping[str, float])
         raise InputError(
             f"wave_speed names {strangers[0]!r}, which {reader.path} lacks. Correct it."
         )
-    try:
-        network.add(*(_with_wave_speed(item, wave_speeds) for _, item, _ in rows))
+    items = [_with_wave_speed(item, wave_speeds) for _, item, _ in rows]
+    nodes = {item.name: item for item in items if isinstance(item, Node)}
+    try:  # a node that is only listed stays free to be described later, as in a script
+        network.add(item for item in items if not _is_bare_node(item))
+        network.add([node for node in nodes.values() if node.name not in network.nodes])
     except InputError as error:
         raise InputError(f"{reader.path}: {error}") from None
+    network.nodes = nodes | network.nodes
     return network
 
 
