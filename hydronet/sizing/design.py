@@ -199,7 +199,7 @@ def _cautions(trial: Trial, device: str, checks: pd.DataFrame) -> Iterator[str]:
     if flow := max(_final_flow(result, device) for result in trial.results.values()):
         yield (
             f"{device!r} is still relieving {flow * 3600:.4g} m³/h when the run ends, so the "
-            "volume is that of the simulated time only. Add the time that it takes to stop the flow."
+            "volume is that of the simulated time only. Allow for the time to stop the flow."
         )
     if trial.passes and (worst := trial.worst)["margin"] < THIN_MARGIN * worst["limit"]:
         finer = {"dx": None, "dt": trial.result.dt / 2, "record_every": trial.result.time[-1]}

@@ -17,8 +17,8 @@ import numpy as np
 from hydronet.curves import Curve
 from hydronet.errors import HydronetWarning, InputError
 from hydronet.parameters import Declared
-from hydronet.studies.job import ENVELOPE, Job, Outcome
-from hydronet.studies.measures import Named
+from hydronet.studies.job import Job, Outcome
+from hydronet.studies.measures import ENVELOPE, Named
 from hydronet.version import __version__
 
 FORMAT = 1

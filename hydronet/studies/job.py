@@ -7,12 +7,10 @@ import numpy as np
 
 from hydronet.errors import HydronetError
 from hydronet.network import Network
-from hydronet.studies.measures import Measure, take
+from hydronet.studies.measures import Measure, envelope_of, take
 from hydronet.studies.scenarios import edited, solve
 
 Edits = dict[str, dict[str, Any]]
-# Rows of a pipe's envelope array, which has a column for each point.
-ENVELOPE = ("distance", "elevation", "max_pressure", "min_pressure")
 
 
 @dataclass(frozen=True)
@@ -42,18 +40,7 @@ class Job:
         try:
             result = solve(edited(self.network, edits), **self.settings)
             values = {name: take(name, measure, result) for name, measure in self.measures.items()}
-            envelopes = {name: _envelope(result, name) for name in result.network.pipes}
+            envelopes = {name: envelope_of(result, name) for name in result.network.pipes}
         except Exception as error:  # a user's measure or equipment may raise anything
             return Outcome.failure(error)
         return Outcome(values, list(result.warnings), envelopes)
-
-
-def _envelope(result: Any, name: str) -> np.ndarray:
-    """From the result's own arrays: a DataFrame for each pipe would cost more than the run."""
-    pipe = result.network.pipes[name]
-    if not hasattr(result, "time"):
-        distance, elevation, pressure, _ = result._along(pipe)
-        return np.array([distance, elevation, pressure, pressure])
-    static, high, low = (result._envelopes.values(pipe, f) for f in ("static", "highest", "lowest"))
-    elevation = static / result.network.fluid.specific_weight
-    return np.array([np.linspace(0, pipe.length, len(high)), elevation, high, low])

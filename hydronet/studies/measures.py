@@ -12,30 +12,46 @@ from hydronet.network import Network
 from hydronet.results.listings import is_transient
 
 Measure = Callable[..., Any]
+# Rows of a pipe's envelope array, which has a column for each point.
+ENVELOPE = ("distance", "elevation", "max_pressure", "min_pressure")
+
+
+def envelope_of(result: Any, name: str) -> np.ndarray:
+    """From the result's own arrays: a DataFrame for each pipe would cost more than the run."""
+    pipe = result.network.pipes[name]
+    if not is_transient(result):
+        distance, elevation, pressure, _ = result._along(pipe)
+        return np.array([distance, elevation, pressure, pressure])
+    static, high, low = (result._envelopes.values(pipe, f) for f in ("static", "highest", "lowest"))
+    elevation = static / result.network.fluid.specific_weight
+    return np.array([np.linspace(0, pipe.length, len(high)), elevation, high, low])
 
 
 def _extreme(result: Any, side: str, pipe: str | None = None) -> float:
     """The highest or lowest pressure along a pipe, or anywhere."""
-    column, pipes = f"{side}_pressure", result.network.pipes
-    if is_transient(result):
-        along = result.peaks[column]
-        values = [along[pipe]] if pipe else [*along, *result.node_peaks[column]]
-    else:
-        hilly = [pipe] if pipe else [name for name in pipes if pipes[name].profile is not None]
-        values = [p for name in hilly for p in result.profile(name)["pressure"]]
-        values += [] if pipe else list(result.pressure)
-    return float(max(values) if side == "max" else min(values))
+    column, pipes = f"{side}_pressure", [pipe] if pipe else result.network.pipes
+    places = [envelope_of(result, name)[ENVELOPE.index(column)] for name in pipes]
+    if pipe is None:
+        places.append(result.node_peaks[column] if is_transient(result) else result.pressure)
+    pressures = np.concatenate(places)
+    return float(pressures.max() if side == "max" else pressures.min())
+
+
+def _margin(result: Any, pipe: str) -> float:
+    return (result.network[pipe].max_pressure or np.inf) - _extreme(result, "max", pipe)
+
+
+def _margins(result: Any) -> list[tuple[float, float]]:
+    """With its limit, for each pipe that has one."""
+    pipes = result.network.pipes.values()
+    if all(pipe.max_pressure is None for pipe in pipes):
+        raise InputError("No pipe has a max_pressure, so there is no margin. Give the pipes one.")
+    return [(_margin(result, p.name), p.max_pressure) for p in pipes if p.max_pressure]
 
 
 def _at(field: str) -> Callable[[Any, str], float]:
     """The steady value, or that at the end of a transient."""
     return lambda result, name: np.atleast_1d(getattr(result, field)[name])[-1]
-
-
-def _limits(result: Any) -> Any:
-    if result.limits.empty:
-        raise InputError("No pipe has a max_pressure, so there is no margin. Give the pipes one.")
-    return result.limits
 
 
 def _openings(result: Any, name: str) -> int:
@@ -48,8 +64,8 @@ READERS: dict[str, dict[str, Callable[[Any, str], Any]]] = {
     "": {
         "max_pressure": lambda result, _: _extreme(result, "max"),
         "min_pressure": lambda result, _: _extreme(result, "min"),
-        "margin": lambda result, _: _limits(result)["margin"].min(),
-        "passes": lambda result, _: not _limits(result)["exceeded"].any(),
+        "margin": lambda result, _: min(_margins(result))[0],
+        "passes": lambda result, _: all(m >= -1e-9 * limit for m, limit in _margins(result)),
         "relieved_volume": lambda result, _: result.relieved.sum(),
     },
     "nodes": {
@@ -61,9 +77,7 @@ READERS: dict[str, dict[str, Callable[[Any, str], Any]]] = {
     "pipes": {
         "max_pressure": lambda result, name: _extreme(result, "max", name),
         "min_pressure": lambda result, name: _extreme(result, "min", name),
-        "margin": lambda result, name: (
-            (result.network[name].max_pressure or np.inf) - _extreme(result, "max", name)
-        ),
+        "margin": _margin,
     },
     "equipment": {
         "flow": _at("flow"),

@@ -134,7 +134,7 @@ def sweep(
         write_csv(store.path / TABLE, table)
     if len(errors := table["error"].dropna()):
         warnings.warn(
-            f"{len(errors)} of {len(table)} scenarios failed, and are not in the envelope. "
+            f"{len(errors)} of {len(table)} scenarios failed, and the envelope leaves them out. "
             f"Scenario {errors.index.tolist()[0]!r}: {errors.iloc[0]}",
             HydronetWarning,
             stacklevel=2,

@@ -1,40 +1,47 @@
 """Run a job's scenarios here, on every core, or on a Dask cluster. Outcomes come in any order."""
 
 import contextlib
+import functools
+import pickle
 import time
 import warnings
 from collections.abc import Generator
 from concurrent.futures import BrokenExecutor
 from typing import Any
 
-from hydronet.errors import InputError
+from hydronet.errors import HydronetWarning, InputError
 from hydronet.studies.job import Edits, Job, Outcome
 from hydronet.studies.scenarios import solve
 
 Outcomes = Generator[tuple[int, Outcome], None, None]
 PROBE_SHARE = 1 / 50  # of the duration, for a trial run
-START_UP = 1.5  # s that new workers need, about
+WORTHWHILE = 4.0  # s of work that repay starting the workers
 CRASHED = "The worker process died in this scenario, most likely for want of memory."
 
 
-def _run(job: Job, index: int, edits: Edits) -> tuple[int, Outcome]:
-    return index, job.run(edits)
-
-
-def run_here(job: Job, tasks: dict[int, Edits]) -> Outcomes:
-    return (_run(job, index, edits) for index, edits in tasks.items())
+class _CannotTravel(Exception):
+    """The job cannot be sent to a worker, or cannot be rebuilt there."""
 
 
 def run_locally(job: Job, tasks: dict[int, Edits], workers: int | None) -> Outcomes:
     """With no number of `workers`, on all cores, unless it would end before they had started."""
-    if workers == 1 or len(tasks) < 2:
-        return run_here(job, tasks)
-    import joblib
+    left = dict(tasks)
+    if workers != 1 and len(left) > 1:
+        import joblib
 
-    is_brief = _probe(job) * len(tasks) < START_UP
-    if workers is None and (is_brief or joblib.cpu_count() == 1):
-        return run_here(job, tasks)
-    return _run_in_processes(job, dict(tasks), workers or joblib.cpu_count())
+        at_most = _probe(job)
+        if workers is None:
+            workers = joblib.cpu_count()
+            if at_most < WORTHWHILE:
+                yield from _run_while_brief(job, left)
+        try:
+            if workers > 1:
+                yield from _run_in_processes(job, left, workers)
+        except _CannotTravel as error:
+            message = f"The sweep runs on one core, as it cannot be sent to workers: {error}"
+            warnings.warn(message, HydronetWarning, stacklevel=3)
+    for index, edits in left.items():
+        yield index, job.run(edits)
 
 
 def _probe(job: Job) -> float:
@@ -42,10 +49,22 @@ def _probe(job: Job) -> float:
     duration = job.settings["duration"]
     share = 1.0 if duration is None else PROBE_SHARE
     for _ in range(2):
-        start = time.perf_counter()
+        start = time.process_time()
         with contextlib.suppress(Exception):  # each scenario reports its own
             solve(job.network, **job.settings | {"duration": duration and share * duration})
-    return (time.perf_counter() - start) / share
+    return (time.process_time() - start) / share
+
+
+def _run_while_brief(job: Job, left: dict[int, Edits]) -> Outcomes:
+    """Run here for as long as the pace so far promises a quick end."""
+    spent = 0.0
+    for done, index in enumerate(list(left), 1):
+        start = time.process_time()
+        outcome = job.run(left.pop(index))
+        spent += time.process_time() - start
+        yield index, outcome
+        if spent > WORTHWHILE / 20 and spent / done * len(left) > WORTHWHILE:
+            return
 
 
 def _run_in_processes(job: Job, left: dict[int, Edits], workers: int) -> Outcomes:
@@ -54,11 +73,11 @@ def _run_in_processes(job: Job, left: dict[int, Edits], workers: int) -> Outcome
 
     alone = False
     while left:
-        batch = list(left.items())[:1] if alone else list(left.items())
+        batch, packed = list(left.items())[: 1 if alone else None], _pack(job)
         parallel = Parallel(workers, backend="loky", return_as="generator_unordered")
         outcomes = None
         try:
-            outcomes = parallel(delayed(_run)(job, *task) for task in batch)
+            outcomes = parallel(delayed(_run_packed)(packed, *task) for task in batch)
             for index, outcome in outcomes:
                 del left[index]
                 yield index, outcome
@@ -72,6 +91,29 @@ def _run_in_processes(job: Job, left: dict[int, Edits], workers: int) -> Outcome
                 warnings.simplefilter("ignore")  # joblib remarks on work that is left undone
                 if outcomes is not None:
                     outcomes.close()
+
+
+def _pack(job: Job) -> bytes:
+    """With the code of any function or class that a script defines."""
+    from joblib import wrap_non_picklable_objects
+
+    try:
+        return pickle.dumps(wrap_non_picklable_objects(job, keep_wrapper=False))
+    except Exception as error:
+        raise _CannotTravel(error) from error
+
+
+@functools.lru_cache(maxsize=1)
+def _unpack(packed: bytes) -> Job:
+    """Once for each worker, or else a user's own equipment would be compiled for every batch."""
+    try:
+        return pickle.loads(packed)
+    except Exception as error:
+        raise _CannotTravel(repr(error)) from error
+
+
+def _run_packed(packed: bytes, index: int, edits: Edits) -> tuple[int, Outcome]:
+    return index, _unpack(packed).run(edits)
 
 
 def run_on_cluster(job: Job, tasks: dict[int, Edits], client: Any) -> Outcomes:
