@@ -5,7 +5,7 @@ from typing import ClassVar
 from hydronet.compiled import inner
 from hydronet.equipment.base import Condition, Fields, Record, Row
 from hydronet.equipment.rows import fixed_flow, flags, greater, lesser
-from hydronet.equipment.throttle import Throttled, throttled
+from hydronet.equipment.throttle import Throttled, step_weight, throttled
 from hydronet.errors import InputError
 from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Number
@@ -14,12 +14,9 @@ from hydronet.units import ATMOSPHERE, GAUGE
 
 @inner
 def _gas_volume(vessel: Record, at: Record) -> tuple[float, float]:
-    """The gas volume at the end of the step is a + b·flow.
-
-    The rule is trapezoidal, and leans towards backward Euler only where it would ring.
-    """
+    """The gas volume at the end of the step is a + b·flow."""
     stiffness = vessel.exponent * vessel.gas_constant / vessel.gas_volume ** (vessel.exponent + 1)
-    weight = max(0.5, 1 - at.impedance / (stiffness * at.dt))
+    weight = step_weight(stiffness, at)
     carried = vessel.gas_volume + (1 - weight) * at.dt * vessel.last_flow
     least = max(vessel.least_volume, 0.1 * vessel.gas_volume)
     return min(max(carried, least), vessel.volume), weight * at.dt

@@ -2,6 +2,7 @@
 
 import math
 
+from hydronet.compiled import inner
 from hydronet.curves import Curve
 from hydronet.equipment.base import Condition, Fields, Lookup, Record, Row
 from hydronet.equipment.rows import fixed_flow, flags, is_flowing, lesser, lookup, square_law
@@ -10,7 +11,21 @@ from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Number, Table
 
 UNLIMITED = 1e9  # m³/s
+LONGEST_SWING = 1.0  # s: it shuts by then even if the reverse flow stays below its curve
 NO_CURVE = Curve([(0, 0), (1, 0)])
+
+
+@inner
+def _start_closing(valve: Record, at: Record) -> None:
+    """The flow stopped within this step."""
+    fall = valve.last_flow - at.flow
+    stopped_at = at.time - at.dt * min(max(-at.flow / fall, 0.0), 1.0)
+    valve.shuts_at = stopped_at + valve.delay
+    if valve.area > 0:
+        deceleration = fall / (at.dt * valve.area)
+        velocity = lookup(valve.reverse_velocity, deceleration)[0]
+        valve.reverse_limit = valve.area * velocity
+        valve.shuts_at += max(2 * velocity / deceleration, LONGEST_SWING)
 
 
 class CheckValve(Valve):
@@ -42,7 +57,7 @@ class CheckValve(Valve):
             else 0,
             "reverse_velocity": Lookup(self.reverse_velocity or NO_CURVE),
             "reverse_limit": 0.0,  # the most that may flow back in the coming step
-            "reversed_at": 0.0,
+            "shuts_at": 0.0,
             "last_flow": 0.0,
         }
 
@@ -53,23 +68,14 @@ class CheckValve(Valve):
 
     @staticmethod
     def update(valve: Record, at: Record) -> int:
-        fall = valve.last_flow - at.flow
         if is_flowing(at):
             valve.reverse_limit = UNLIMITED if valve.delay > 0 or valve.area > 0 else 0.0
-            valve.reversed_at = -1.0
+            valve.shuts_at = math.inf
         elif valve.reverse_limit > 0 and at.dt > 0:
-            if valve.reversed_at < 0:
-                valve.reversed_at = at.time - at.dt * min(max(-at.flow / fall, 0.0), 1.0)
-                if valve.area > 0:
-                    deceleration = fall / (at.dt * valve.area)
-                    valve.reverse_limit = (
-                        valve.area * lookup(valve.reverse_velocity, deceleration)[0]
-                    )
-            if valve.area > 0:  # it also shuts if the reverse flow stops growing short of the limit
-                slams = -at.flow >= valve.reverse_limit * (1 - 1e-9) or fall <= 0
-            else:
-                slams = at.time + 0.5 * at.dt >= valve.reversed_at + valve.delay
-            if slams:
+            if valve.shuts_at == math.inf:
+                _start_closing(valve, at)
+            is_at_limit = -at.flow >= valve.reverse_limit * (1 - 1e-9)
+            if is_at_limit or at.time + 0.5 * at.dt >= valve.shuts_at:
                 valve.reverse_limit = 0.0
         else:
             valve.reverse_limit = 0.0

@@ -69,10 +69,10 @@ def _control(valve: Record, error: float, at: Record) -> None:
 
     # The error answers a move within the same step. Allowing for that keeps a high gain from
     # making the steps unstable where the real loop is not.
-    share, slope = lookup(valve.characteristic, max(opening, 1e-9))
+    share, slope = lookup(valve.characteristic, min(max(opening, abs(valve.travel), 1e-9), 1.0))
     response = valve.conductance * slope * math.sqrt(abs(at.drop))
     if valve.holds != FLOW:
-        response = min(10 * at.impedance * response, 2 * abs(at.drop) * slope / share)
+        response = 2 * abs(at.drop) * slope / share
     boost = 1 + valve.derivative_time / (lag + at.dt) + at.dt / valve.integral_time
     valve.loop_gain = valve.gain * boost * response / valve.span
 

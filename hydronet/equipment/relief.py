@@ -11,6 +11,7 @@ from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Choice, Count, Number
 from hydronet.units import GAUGE
 
+SIMMER = 0.02  # a smaller opening does not count as a lift
 CHATTER_LIFTS = 4  # this many lifts, each soon after the last, are chatter
 
 
@@ -55,6 +56,7 @@ class ReclosingValve(ReliefDevice):
             "set_pressure": self.set_pressure,
             "opening": 0.0,
             "lifted_at": -1e30,
+            "was_seated": 1.0,
             "quick_lifts": 0.0,
         }
 
@@ -64,8 +66,10 @@ def move_and_watch(valve: Record, opening: float, soon: float, at: Record) -> bo
     """Set the opening, and say whether the valve keeps lifting again within `soon` seconds."""
     if at.time - valve.lifted_at > soon:
         valve.quick_lifts = 0.0
-    if opening > 0 and valve.opening == 0:
+    if opening > SIMMER and valve.was_seated:
         valve.quick_lifts += 1
-        valve.lifted_at = at.time
+        valve.lifted_at, valve.was_seated = at.time, 0.0
+    elif opening == 0:
+        valve.was_seated = 1.0
     valve.opening = opening
     return valve.quick_lifts >= CHATTER_LIFTS

@@ -6,7 +6,7 @@ from typing import ClassVar
 from hydronet.equipment.base import Condition, Fields, Record, Row
 from hydronet.equipment.rows import fixed_downstream, fixed_flow, flags, greater, lesser
 from hydronet.equipment.tank import NO_BRIM, coming_level, free_surface
-from hydronet.equipment.throttle import Throttled, throttled
+from hydronet.equipment.throttle import Throttled, step_weight, throttled
 from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Number
 from hydronet.units import GRAVITY
@@ -42,7 +42,8 @@ class SurgeTank(Throttled):
         if at.dt == 0:
             brim = fixed_downstream(at.density * GRAVITY * tank.max_level, at)
             return greater(fixed_flow(0.0, at), throttled(brim, tank, at), at)
-        return throttled(lesser(free_surface(tank, at), fixed_downstream(0.0, at), at), tank, at)
+        surface = free_surface(tank, step_weight(at.density * GRAVITY / tank.area, at), at)
+        return throttled(lesser(surface, fixed_downstream(0.0, at), at), tank, at)
 
     @staticmethod
     def update(tank: Record, at: Record) -> int:
@@ -50,7 +51,7 @@ class SurgeTank(Throttled):
             level = at.downstream_pressure / (at.density * GRAVITY)
             tank.level = min(max(level, 0.0), tank.max_level)
         else:
-            level = coming_level(tank, at)
+            level = coming_level(tank, step_weight(at.density * GRAVITY / tank.area, at), at)
             tank.level = min(level, tank.max_level)
         tank.last_flow = at.flow
         return flags(level < -1e-9, level > tank.max_level - 1e-9)

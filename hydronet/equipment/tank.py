@@ -15,21 +15,17 @@ NO_BRIM = 1e9  # m
 
 
 @inner
-def coming_level(tank: Record, at: Record) -> float:
-    """The level at the end of the step, by the trapezoidal rule."""
-    return tank.level - 0.5 * at.dt * (tank.last_flow + at.flow) / tank.area
+def coming_level(tank: Record, share: float, at: Record) -> float:
+    """The level at the end of the step, with this share of the step at the final flow."""
+    return tank.level - at.dt * ((1 - share) * tank.last_flow + share * at.flow) / tank.area
 
 
 @inner
-def free_surface(tank: Record, at: Record) -> Row:
+def free_surface(tank: Record, share: float, at: Record) -> Row:
     """The node bears the weight of the liquid, which spills at `max_level`."""
     weight = at.density * GRAVITY
-    moving = (
-        at.downstream_pressure - weight * coming_level(tank, at),
-        0.0,
-        1.0,
-        0.5 * weight * at.dt / tank.area,
-    )
+    residual = at.downstream_pressure - weight * coming_level(tank, share, at)
+    moving = (residual, 0.0, 1.0, share * weight * at.dt / tank.area)
     return greater(moving, fixed_downstream(weight * tank.max_level, at), at)
 
 
@@ -107,7 +103,7 @@ class Tank(Terminal):
         if at.dt == 0 or tank.area == math.inf:
             return fixed_downstream(_given_pressure(tank, at), at)
         left = 2 * (tank.level - tank.min_level) * tank.area / at.dt - tank.last_flow
-        return greater(free_surface(tank, at), fixed_flow(max(left, 0.0), at), at)
+        return greater(free_surface(tank, 0.5, at), fixed_flow(max(left, 0.0), at), at)
 
     @staticmethod
     def update(tank: Record, at: Record) -> int:
@@ -116,6 +112,6 @@ class Tank(Terminal):
         if at.dt == 0:
             tank.level, tank.last_flow = at.downstream_pressure / (at.density * GRAVITY), at.flow
             return 0
-        level = coming_level(tank, at)
+        level = coming_level(tank, 0.5, at)
         tank.level, tank.last_flow = min(max(level, tank.min_level), tank.max_level), at.flow
         return flags(level < tank.min_level + 1e-9, level > tank.max_level)

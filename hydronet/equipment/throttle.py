@@ -21,6 +21,15 @@ class Throttled(Terminal):
 
 
 @inner
+def step_weight(stiffness: float, at: Record) -> float:
+    """The share of a step's volume that goes by its final flow, for a store of this Pa/m³.
+
+    A half is the trapezoidal rule. It leans towards backward Euler only where that would ring.
+    """
+    return max(0.5, 1 - at.backing / (stiffness * at.dt))
+
+
+@inner
 def throttled(row: Row, vessel: Record, at: Record) -> Row:
     """A row for the pressure inside, with the connection's loss added."""
     size = abs(at.flow) * (vessel.outflow_resistance if at.flow > 0 else vessel.inflow_resistance)

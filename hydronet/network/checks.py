@@ -76,7 +76,7 @@ def _check_agreement(network: "Network", one: Tank, other: Tank, height: float) 
     times = [t for tank in (one, other) if isinstance(tank.given, Curve) for t in tank.given.x]
     for time in (0.0, *times, *(np.array(times) + 1e-6)):
         a, b = (tank.pressure_at(time, height, network.fluid) for tank in (one, other))
-        if abs(a - b) > 1e-6 or (one.area is None) != (other.area is None):
+        if abs(a - b) > 1e-6 or one.area or other.area:
             raise InputError(
                 f"{one.label} and {other.label} contradict each other: both set the pressure at "
                 f"node {one.node!r}. Remove one, or put a pipe or a valve between them."

@@ -10,11 +10,12 @@ from hydronet.equipment import Pipe
 from hydronet.network.checks import listed
 from hydronet.results.findings import along_route, condition_warnings, limit_table
 from hydronet.results.outputs import SteadyOutputs
+from hydronet.results.restart_methods import SteadyRheology
 from hydronet.solvers.recorder import recorded_fields
 from hydronet.solvers.system import System
 
 
-class SteadyResult(SteadyOutputs):
+class SteadyResult(SteadyOutputs, SteadyRheology):
     """Series in SI, with gauge pressures: by node for `pressure` and `head`, else by equipment."""
 
     def __init__(self, system: System) -> None:
@@ -31,6 +32,10 @@ class SteadyResult(SteadyOutputs):
         openings = [system.fields.value(owner, "opening") for owner in owners]
         self.opening = pd.Series(openings, items[owners], name="opening", dtype=float)
         self.warnings = [*system.warnings, *_conditions(system), *self._slack_flow()]
+        if self.network.fluid.rheology is not None:
+            from hydronet.results.restart_shear import steady_warnings
+
+            self.warnings += steady_warnings(self)
 
     @cached_property
     def velocity(self) -> pd.Series:

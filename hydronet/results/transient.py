@@ -14,6 +14,7 @@ from hydronet.results.envelopes import Envelopes
 from hydronet.results.events import describe
 from hydronet.results.findings import along_route, limit_table
 from hydronet.results.outputs import TransientOutputs
+from hydronet.results.restart_methods import TransientRheology
 from hydronet.results.steady import SteadyResult
 from hydronet.solvers.layout import OF_NODE
 from hydronet.solvers.recorder import Stretch
@@ -28,7 +29,7 @@ FRICTION_WORDS = {
 }
 
 
-class TransientResult(TransientOutputs):
+class TransientResult(TransientOutputs, TransientRheology):
     """DataFrames against time in s, in SI with gauge pressures: a column per node or item.
 
     Envelopes, peaks, volumes and events see every step, whatever was recorded.
@@ -58,6 +59,13 @@ class TransientResult(TransientOutputs):
         at_nodes = log[log["owner"] == OF_NODE][::-1]
         self._cavity_times = dict(zip(at_nodes["index"].tolist(), at_nodes["time"], strict=True))
         self.warnings = [*steady.warnings, *run.grid.warnings, *raised, *self._vapour_warnings()]
+        self._friction_words = FRICTION_WORDS[self.settings.friction]
+        if self.network.fluid.rheology is not None:
+            from hydronet.results.restart_structure import RheologyRecord
+
+            self._rheology = RheologyRecord(run)
+            self._friction_words = self._rheology.assumption
+            self.warnings = list(dict.fromkeys([*self.warnings, *self._rheology.warnings]))
 
     @cached_property
     def head(self) -> pd.DataFrame:
@@ -129,7 +137,7 @@ class TransientResult(TransientOutputs):
         if grid["lumped"].any():
             names = listed(grid.index[grid["lumped"]])
             said.append(f"Too short for the step, and lumped as columns with storage: {names}.")
-        said.append(FRICTION_WORDS[self.settings.friction])
+        said.append(self._friction_words)
         if self.settings.cavitation:
             vapor = self.network.fluid.vapor_pressure
             return [*said, f"Cavities form at the vapour pressure, {vapor / 1e3:.4g} kPa absolute."]

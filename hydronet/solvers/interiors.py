@@ -76,7 +76,9 @@ class SquareLaw:
             resistance = reaches.loss / (reaches.flow * abs(reaches.flow))
         else:
             resistance = float(pipe.fields(reaches.fluid)["square"]) / reaches.count  # type: ignore[arg-type]
-        largest = 2 * resistance * FASTEST * pipe.area / reaches.impedance
+        largest = (
+            2 * resistance * max(FASTEST * pipe.area, 10 * abs(reaches.flow)) / reaches.impedance
+        )
         return {
             "reaches": reaches.count,
             "damping": resistance / reaches.impedance**2,

@@ -18,9 +18,10 @@ NODE = record(
 )
 
 # One item of equipment. Its kernels get this record as `at`, and `fields` as their first argument.
+# `backing` is the impedance that a store of liquid works against: none if a tank holds its node.
 ITEM = record(
     "time dt flow upstream_pressure downstream_pressure drop elevation density impedance smoothing "
-    "fall volume last_flow",
+    "backing fall volume last_flow",
     "upstream downstream equation update fields slot status",
 )
 

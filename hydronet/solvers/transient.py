@@ -116,6 +116,10 @@ class Run:
         nodes["impedance"][inside] = blocks["impedance"][block_of[inside]]
         ends = system.items["downstream"][self.active]
         system.items["impedance"][self.active] = nodes["impedance"][ends]
+        held = ends[[system.equipment[index].sets_pressure for index in self.active.tolist()]]
+        system.items["backing"][self.active] = np.where(
+            np.isin(ends, held), 0, nodes["impedance"][ends]
+        )
 
         trace = np.where(admittance == 0, TRACE_STORAGE / nodes["impedance"], 0.0)
         nodes["storage"], nodes["admittance"] = storage + trace, admittance + trace

@@ -1,0 +1,73 @@
+"""python -m validation.soundness [COUNT [FIRST]]: check every property on random networks."""
+
+import sys
+import warnings
+from collections import Counter
+
+from joblib import Parallel, delayed
+
+import hydronet as hn
+from validation import properties
+from validation.properties import AGREEMENT, difference, require
+from validation.random_networks import random_network
+
+
+def check_network(seed):
+    """Raise if a property fails. Return the ones that could not be judged for this network."""
+    unjudged = []
+    quiet = random_network(seed, quiet=True)
+    still = hn.solve_transient(quiet, **quiet.settings)
+    properties.check_steady(still.steady)
+    if properties.is_at_rest(still.steady):
+        properties.check_no_drift(still)
+    else:
+        unjudged.append("drift: warned that its steady state cannot last")
+
+    net = random_network(seed)
+    surge = hn.solve_transient(net, **net.settings)
+    properties.check_physical(surge)
+    properties.check_volumes(surge)
+
+    twin, names, turned = properties.disguised(net, seed)
+    differences = {
+        "solvers differ": difference(
+            surge, hn.solve_transient(net, **net.settings, solver="scipy")
+        ),
+        "renaming, reordering or reversing": difference(
+            surge, hn.solve_transient(twin, **net.settings), names, turned
+        ),
+    }
+    if (
+        max(differences.values()) > AGREEMENT
+        and properties.sensitivity(net, surge) > AGREEMENT / 100
+    ):
+        return [*unjudged, "agreement: chaotic, a change of 1e-12 in density grows 10,000-fold"]
+    for what, size in differences.items():
+        require(size, AGREEMENT, what)
+    return unjudged
+
+
+def outcome(seed):
+    warnings.simplefilter("ignore", hn.HydronetWarning)
+    try:
+        return seed, None, check_network(seed)
+    except (AssertionError, hn.HydronetError) as error:
+        return seed, f"{type(error).__name__}: {error}", []
+
+
+def main(count=2000, first=0, workers=-1):
+    failed, unjudged = 0, Counter()
+    jobs = (delayed(outcome)(seed) for seed in range(first, first + count))
+    for seed, fault, skipped in Parallel(workers, return_as="generator")(jobs):
+        unjudged.update(skipped)
+        if fault:
+            failed += 1
+            print(f"seed {seed}: {fault}", flush=True)
+    print(f"{count} networks, {failed} with a fault")
+    for reason, number in unjudged.items():
+        print(f"{number} not judged on {reason}")
+    return int(failed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
