@@ -1,0 +1,1 @@
+"""Speed and memory, beside other open solvers. Run `python -m benchmarks --help`."""

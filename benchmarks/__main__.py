@@ -1,0 +1,69 @@
+"""Time hydronet beside other open solvers, check that the answers agree, and print a table.
+
+Peers are installed from PyPI under benchmarks/.peers on first use. The command fails if answers
+disagree or a case cannot run. A missed target is reported, and does not fail it.
+"""
+
+import argparse
+import subprocess
+import sys
+import warnings
+
+import hydronet as hn
+from benchmarks import against_peers
+from benchmarks.peers import HERE, CommandError
+from benchmarks.table import Bench
+from benchmarks.workers.protocol import CLOCKS
+
+CASES = {
+    "line": against_peers.line,
+}
+# Scripts with reports of their own, which run only when named.
+SCRIPTS = [
+    name for name in ("design", "reading", "restart", "two_fluid") if (HERE / f"{name}.py").exists()
+]
+
+
+def arguments() -> argparse.Namespace:
+    listing = [f"  {name:12}{case.__doc__}" for name, case in CASES.items()]
+    parser = argparse.ArgumentParser(
+        "python -m benchmarks",
+        description=__doc__,
+        epilog="\n".join(["cases:", *listing, f"and, only when named: {', '.join(SCRIPTS)}"]),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("cases", nargs="*", metavar="CASE", default=list(CASES))
+    parser.add_argument("--repeats", type=int, default=3, help="runs to take the best of")
+    parser.add_argument("--clock", choices=CLOCKS, default="wall", help="cpu suits a busy machine")
+    given = parser.parse_args()
+    if unknown := [name for name in given.cases if name not in [*CASES, *SCRIPTS]]:
+        parser.error(f"no case {unknown[0]!r}. Choose from {', '.join([*CASES, *SCRIPTS])}.")
+    if given.repeats < 1:
+        parser.error("--repeats must be 1 or more.")
+    return given
+
+
+def main() -> int:
+    given = arguments()
+    warnings.simplefilter("ignore", hn.HydronetWarning)
+    bench = Bench(given.clock, given.repeats)
+    for name in given.cases:
+        print(f"Running {name}", file=sys.stderr)
+        if name in SCRIPTS:
+            script = subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], cwd=HERE.parent)
+            bench.failed |= script.returncode != 0
+            continue
+        try:
+            CASES[name](bench)
+        except (CommandError, hn.SolverError) as error:
+            print(error, file=sys.stderr)
+            bench.notes.append(f"{name}: **FAILED** to run.")
+            bench.failed = True
+    if bench.rows or bench.notes:
+        sys.stdout.reconfigure(errors="replace")
+        print(bench.markdown())
+    return int(bench.failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

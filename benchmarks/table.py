@@ -1,0 +1,80 @@
+"""The rows that a case reports, and the Markdown that they are printed as."""
+
+import os
+import platform
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks.workers.protocol import best_of
+
+
+@dataclass
+class Bench:
+    """How to time, and what has been found so far."""
+
+    clock: str = "wall"
+    repeats: int = 3
+    rows: list[tuple[str, ...]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    failed: bool = False
+
+    def time(self, action, times: int = 1):
+        """The best time of a call once it is compiled, and its outcome."""
+        action()
+        return best_of(action, times * self.repeats, self.clock)
+
+    def row(self, case: str, ours: str, other: str, ratio: str, target: str, met: bool) -> None:
+        self.rows.append((case, ours, other, ratio, target, "met" if met else "**missed**"))
+
+    def faster(self, case: str, ours: float, peer: str, theirs: float, least: float) -> None:
+        ratio, other = theirs / ours, f"{seconds(theirs)} ({peer})"
+        target = f"at least {least:g} ×"
+        self.row(case, seconds(ours), other, f"{ratio:.2f} × as fast", target, ratio >= least)
+
+    def within(self, case: str, ours: float, what: str, other: float, most: float, show=None):
+        ratio, show = ours / other, show or seconds
+        cells = show(ours), f"{show(other)} ({what})", f"{ratio:.2f} × as much"
+        self.row(case, *cells, f"at most {most:g} ×", ratio <= most)
+
+    def under(self, case: str, ours: float, limit: float, show=None, other: str = "") -> None:
+        show = show or seconds
+        self.row(case, show(ours), other, "", f"under {show(limit)}", ours < limit)
+
+    def agree(self, what: str, difference: float, tolerance: float) -> None:
+        """A difference of head in m between answers that should be the same."""
+        verdict = "within" if difference <= tolerance else "**FAILED**, outside"
+        self.failed |= not difference <= tolerance
+        self.notes.append(f"{what}: {difference:.3g} m, {verdict} {tolerance:.3g} m.")
+
+    def markdown(self) -> str:
+        heading = [("Case", "hydronet", "Beside", "Ratio", "Target", "Verdict"), ("---",) * 6]
+        table = "\n".join(f"| {' | '.join(row)} |" for row in heading + self.rows)
+        method = (
+            f"Times are the best of {self.repeats} or more runs, in "
+            f"{'CPU' if self.clock == 'cpu' else 'elapsed'} time; a first run is timed once. "
+            "Ours is the whole public call once compiled, with its steady state and result. "
+            "A peer's is its solve alone, in one process."
+        )
+        notes = "\n".join(f"- {note}" for note in self.notes)
+        return "\n\n".join(part for part in (table, notes, method, hardware()) if part)
+
+
+def seconds(value: float) -> str:
+    return f"{value:.3g} s" if value >= 1 else f"{1e3 * value:.3g} ms"
+
+
+def megabytes(value: float) -> str:
+    return f"{value / 1e6:.3g} MB" if value < 1e8 else f"{value / 1e6:,.0f} MB"
+
+
+def hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    processor = next(names, platform.processor())
+    software = ", ".join(f"{name} {version(name)}" for name in ("hydronet", "numba", "numpy"))
+    return (
+        f"{processor} ({platform.machine()}), {os.cpu_count()} cores, {platform.system()}; "
+        f"Python {platform.python_version()}, {software}."
+    )

@@ -1,0 +1,59 @@
+"""Close a valve in rthym-moc, with steady friction. Only its `run` is timed."""
+
+import numpy as np
+import rthym_moc as moc
+import wntr
+from protocol import best_of, peak_memory, serve
+
+STUB = 40 * moc.FT_TO_M  # the pipe that its reader puts on each side of a valve or a pump
+
+
+def line(job):
+    """It has no steady solver, so it is given the flow and heads. A valve needs a pipe after it."""
+    given, solver = job["line"], moc.MOCSolver()
+    bore, tail = 1e3 * given["diameter"], job["wave_speed"] * job["dt"]
+    valve = {"diameter_mm": bore, "current_setting": setting(job["loss"], 1)}
+    solver.add_node(moc.node_si("supply", "PressureBoundary", head_m=given["supply"]))
+    solver.add_node(moc.node_si("valve", "Valve", head_m=given["valve"], **valve))
+    solver.add_node(moc.node_si("delivery", "PressureBoundary", head_m=given["delivery"]))
+    pipe = {"diameter_mm": bore, "roughness": given["hazen_williams"], "flow_m3s": given["flow"]}
+    solver.add_pipe(moc.pipe_si("line", "supply", "valve", length_m=given["length"], **pipe))
+    solver.add_pipe(moc.pipe_si("tail", "valve", "delivery", length_m=tail, **pipe))
+    return solver, "valve", "valve", [given["length"], tail]
+
+
+def network(job):
+    model = wntr.network.WaterNetworkModel(job["path"])
+    lengths = [pipe.length for _, pipe in model.pipes()]
+    lengths += [STUB] * 2 * (model.num_valves + model.num_pumps)
+    return moc.load_inp(job["path"]), f"_VALVE_{job['valve']}", job["node"], lengths
+
+
+def setting(loss, opening):
+    """The setting s, in its law K = (100/s)² - 1, for K = loss/opening²."""
+    return 100 * opening / np.sqrt(loss + opening**2)
+
+
+def solve(job):
+    solver, valve, node, lengths = line(job) if "line" in job else network(job)
+    dt = job["dt"]
+    times = np.arange(0, job["closure"][-1][0] + 2 * dt, dt)
+    settings = setting(job["loss"], np.interp(times, *np.transpose(job["closure"])))
+    solver.set_valve_schedule(valve, list(zip(times, settings, strict=True)))
+
+    def run():
+        return solver.run(total_time=job["duration"], dt=dt, k_bru=0)
+
+    seconds, result = best_of(run, job["repeats"], job["clock"])
+    reaches = np.maximum(np.round(np.array(lengths) / (job["wave_speed"] * dt)), 1)
+    return {
+        "seconds": seconds,
+        "points": int((reaches + 1).sum()),
+        "memory": peak_memory(),
+        "time": np.asarray(result["time"]).tolist(),
+        "head": (moc.FT_TO_M * np.asarray(result["node_head"][node])).tolist(),
+    }
+
+
+if __name__ == "__main__":
+    serve(solve)
