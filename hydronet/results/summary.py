@@ -9,6 +9,7 @@ import pandas as pd
 from hydronet.results import listings
 from hydronet.results.display import Units, as_text, counted
 from hydronet.results.listings import Result, is_transient
+from hydronet.results.restart_findings import RheologyFindings
 from hydronet.version import __version__
 
 MOST_ROWS = 12
@@ -34,6 +35,7 @@ class Summary:
         self.exceeded: list[str] = list(listings.exceeded(result).index)
         self.warnings: list[str] = list(result.warnings)
         self.complete = listings.is_complete(result)
+        self.rheology = RheologyFindings(result, units)
 
     def _extreme(self, side: str) -> Extreme:
         result, sign = self._result, 1 if side == "max" else -1
@@ -102,6 +104,7 @@ class Summary:
         }
         if is_transient(result) and len(result.relieved):
             facts["Volume relieved"] = self._units.text("volume", result.relieved.sum())
+        facts |= self.rheology.facts
         facts["Network"] = (
             f"{counted(len(network.pipes), 'pipe')}, {counted(len(network.nodes), 'node')}, "
             f"{counted(len(network.equipment) - len(network.pipes), 'other item')}"
@@ -139,7 +142,8 @@ class Summary:
                 "Equipment": _largest_first(listings.steady_equipment(steady), "flow"),
                 "Nodes": _largest_first(listings.steady_nodes(steady), "pressure"),
             }
-        return {name: self._units.table(table) for name, table in tables.items() if len(table)}
+        shown = {name: self._units.table(table) for name, table in tables.items() if len(table)}
+        return shown | self.rheology.brief_tables
 
     def __str__(self) -> str:
         lines = [self.title, "", textwrap.fill(self.verdict, 100), ""]
@@ -186,7 +190,7 @@ class Summary:
                 "events": records(result.events),
                 "cavities": records(result.cavities),
             }
-        return plain(findings | {"warnings": self.warnings})
+        return plain(findings | self.rheology.to_dict() | {"warnings": self.warnings})
 
 
 def summarize(result: Result, **units: str) -> Summary:

@@ -3,9 +3,12 @@ from .closing import shortest_closing_time as shortest_closing_time
 from .design import design_relief as design_relief
 from .duty import relief_flow as relief_flow
 from .duty import size_device as size_device
+from .fit import fit_rheology as fit_rheology
+from .fit_piston import critical_stress as critical_stress
 from .flashing import size_subcooled as size_subcooled
 from .flashing import size_two_phase as size_two_phase
 from .installation import relief_devices as relief_devices
 from .liquid import size_liquid as size_liquid
+from .restart import restart_pressure as restart_pressure
 from .vapor import size_gas as size_gas
 from .vapor import size_steam as size_steam

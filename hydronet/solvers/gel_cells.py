@@ -5,7 +5,7 @@ its radius times the wall stress, and the flow is a weighted sum of their shear 
 """
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -136,3 +136,12 @@ def keep_snapshot(wall: Record) -> None:
             mean += weights[j] * structure[j]
         snapshots[first + i] = structure[cells - 1] / wall.full
         snapshots[first + count + i] = mean / wall.full
+
+
+def recorded_structure(wall: Any) -> tuple[np.ndarray, np.ndarray]:
+    """From a pipe's fields after a run: the times of its snapshots and of the end, and each."""
+    steps, stride = (int(wall["tally"][index]) for index in (STEPS, STRIDE))
+    taken = np.arange(0, steps, stride)
+    last = wall["structure"].reshape(wall["reaches"], -1) / wall["full"]
+    rows = [wall["snapshots"][: len(taken)], [[last[:, -1], last @ wall["area_weights"]]]]
+    return np.append(taken, steps) * wall["dt"], np.minimum(np.concatenate(rows), 1.0)

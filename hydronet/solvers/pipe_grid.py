@@ -61,6 +61,9 @@ class PipeGrid:
             count = len(arrays["static"])
             waves = arrays["forward"][SLACK - shift :], arrays["backward"][shift:]
             total = sum(np.add.reduceat(wave[:count], pipes["first"]) for wave in waves) / 2
+            if system.network.fluid.rheology is not None:  # see yield_flutter.py
+                value, walls = self.walls.value, range(len(pipes))
+                total += [(value(i, "inlet_kept") - value(i, "outlet_kept")) / 2 for i in walls]
             if pipes["cavitating"].any():
                 total -= 2 * np.add.reduceat(arrays["cavity"], pipes["first"])
             mean[self.gridded] = (total - mean[self.gridded]) / pipes["reaches"]

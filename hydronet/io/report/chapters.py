@@ -23,6 +23,7 @@ def chapters(report: Report) -> dict[str, list[Block]]:
         "Network": [Image(report.diagram, "Diagram of the network")],
         "Envelopes and limits": list(_envelopes(report)),
         "Time histories": list(_histories(report)),
+        "Restart": list(_restart(report)),
         "Relief devices": report.relief.blocks(),
         "Steady state": list(_steady_state(report)),
         "Inputs": list(_inputs(report)),
@@ -89,12 +90,19 @@ def _histories(report: Report) -> Iterator[Block]:
         yield from _tables(report, "Relieved", by="Relieved")
 
 
+def _restart(report: Report) -> Iterator[Block]:
+    if "structure" in report.images:
+        yield Image(report.images["structure"], "Structure of the gel against time and distance")
+    yield from _tables(report, "Restart", "Restart peaks", by="Overshoot")
+
+
 def _steady_state(report: Report) -> Iterator[Block]:
     if report.route:
         yield Image(report.images["profile"], f"Steady state along {route_name(report.route)}")
     if report.surge is None:
         yield from _tables(report, "Limits")
     yield from _tables(report, "Steady pipes", by="Velocity")
+    yield from _tables(report, "Steady shear", by="Wall stress")
     yield from _tables(report, "Steady equipment", by="Flow")
     yield from _tables(report, "Steady nodes", by="Pressure")
 

@@ -74,7 +74,7 @@ class Report:
     @cached_property
     def images(self) -> dict[str, bytes]:
         """Every plot as PNG, by the name of its file."""
-        from hydronet.results.plots import ROUTE_HEIGHT, along, traces
+        from hydronet.results.plots import ROUTE_HEIGHT, along, restart, traces
 
         images, surge = {"network": self.diagram}, self.surge
 
@@ -90,6 +90,8 @@ class Report:
             add("branches", height, along.draw_envelopes, surge, self.branches)
         if surge:
             add("traces", traces.traces_height(self.panels), traces.draw_traces, surge, self.panels)
+        if (structure := self.summary.rheology.structure) is not None:
+            add("structure", restart.STRUCTURE_HEIGHT, restart.draw_structure, structure, "wall")
         return images
 
     @cached_property
@@ -111,7 +113,8 @@ class Report:
             "Steady nodes": listings.steady_nodes(self.steady),
         }
         kept = {name: table for name, table in tables.items() if len(table) or name == "Events"}
-        return {name: self.units.table(table) for name, table in kept.items()}
+        shown = {name: self.units.table(table) for name, table in kept.items()}
+        return shown | self.summary.rheology.tables
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -128,6 +131,7 @@ class Report:
         tables = self.findings | {name: self.units.table(table) for name, table in along.items()}
         for history in histories(self.surge) if self.surge else ():
             tables[history.name] = history.table(self.units)
+        tables |= self.summary.rheology.histories
         return tables
 
     def bulky_tables(self) -> list[str]:
