@@ -156,7 +156,7 @@ WORDS = _spellings(
 UNCLEAR = _spellings(
     {
         "MPa or mPa": "mpa MPA Mpa",
-        "mm or km, or 1000 m3 for a volume": "Mm MMm",
+        "1000 m3 for a thousand cubic metres, or 1e6 m3 for a million": "Mm MMm",
         "kbbl for a thousand barrels": "Mbbl MBBL mbbl MMbbl Mbpd MBPD mbpd",
         "t for 1000 kg, or short_ton": "ton tons Ton TON",
     }

@@ -95,7 +95,7 @@ def _parse(unit: str, translate: bool = True) -> _Unit | None:
     for word, power in factors:
         if isinstance(word, float):
             part: _Unit | None = _Unit(word, ())
-        elif word in UNCLEAR:
+        elif word in UNCLEAR and (word != "Mm" or abs(power) == 3):  # nobody means megametres
             part = None
         elif translate and (meaning := WORDS.get(word.lower())):
             part = _parse(meaning, False)

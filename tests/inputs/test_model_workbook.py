@@ -106,7 +106,19 @@ def test_columns_are_in_the_units_that_were_typed(tmp_path):
 
 def test_names_stay_text(tmp_path):
     names = ["=1+1", "@A", "007", "1,5", "1e3", " a ", "a\nb", "_x0041_", "'q'", "[1]", "m", "name"]
-    names += ["-", "Curve", "TRUE", "#REF!", "a, b", "x.csv", "A", "a", "<r>x</r>", "日本"]
+    names += [
+        "-",
+        "Curve",
+        "TRUE",
+        "#REF!",
+        "a, b",
+        "x.csv",
+        "A",
+        "a",
+        "<r>x</r>",
+        "日本",
+        "e\u0301",
+    ]
     network = hn.Network(hn.Liquid(998), name="=A1")
     network.add(hn.CheckValve("-", "m", "s"), hn.Trigger("t", "m", flow_above=1, start=names))
     network.add(
@@ -245,3 +257,9 @@ def test_the_template_runs_and_is_never_overwritten_unasked(tmp_path):
     assert again.exit_code == 2
     assert "--force" in again.output
     assert CliRunner().invoke(main, ["new", str(path), "--force"]).exit_code == 0
+
+
+def test_a_rheology_has_a_sheet_of_its_own(tmp_path):
+    mud = hn.Liquid("10 ppg", rheology=hn.HerschelBulkley("12 lbf/100ft2", 0.4, 0.7))
+    round_trip(hn.Network(mud).add(hn.Tank("pit", "a", head=2)), tmp_path)
+    assert "HerschelBulkley" in openpyxl.load_workbook(tmp_path / "model.xlsx").sheetnames

@@ -17,7 +17,7 @@ GALLON, PSI, FOOT = 231 * INCH**3, POUND * G / INCH**2, 12 * INCH
 
 TYPED = {
     "m": {
-        20 * INCH: ['20"', "20 pol", "20in", "20 IN", "20”", "20''", "20 polegadas", "508 MM"],
+        20 * INCH: ['20"', "20 pol", "20in", "20 IN", "20”", "20''", "20 polegadas", "508 Mm"],
         1.5 * INCH: ['1 1/2"', "1-1/2 in", '1½"', "1,5 pol", "1500 mils"],
         1234.5: ["1.234,5", "1,234.5 m", "1 234,5 m", "1\u00a0234.5", "1'234.5", "1,2345E+03 m"],
         1.234: ["1.234", "1,2340 m"],
@@ -77,6 +77,7 @@ def test_typed_quantity(text, target, expected):
         ("1,234 m", "m", "Write 1.234 or 1234"),
         ("1:20", "s", "0:01:20"),
         ("3 Mbbl/d", "m^3/s", "kbbl"),
+        ("3 Mm3/d", "m^3/s", "1000 m3"),
         ("600 rpm", "1/s", "speed of rotation"),
         ("30 deg", "", "is an angle"),
         ("5 psia", "m", "cannot give a length"),

@@ -3,6 +3,7 @@
 import ast
 import inspect
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
@@ -100,6 +101,7 @@ def find_kind(name: str) -> type[Declared] | None:
 def quote(text: str) -> str:
     """Text as a cell holds it: in Python's quotes, if a spreadsheet would not give it back."""
     is_safe = text == text.strip() and text.isprintable() and not re.search(r"_x[\da-fA-F]", text)
+    is_safe = is_safe and unicodedata.is_normalized("NFC", text)
     if is_safe and key(text) not in UNIT_LABELS and literal(text) is text:
         return text
     return repr(text).replace("_x", r"\x5fx")

@@ -4,6 +4,7 @@ import math
 import os
 import re
 import reprlib
+import unicodedata
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
@@ -70,8 +71,9 @@ class Reader:
         for sheet in (self.sheet(name) for name, role in self.roles.items() if role == "Curves"):
             rows: list[Row] = []
             for row in sheet.rows:
-                first, *others = row.cells.values()
-                if not (isinstance(first, str) and first.lower().strip(":") in ("curve", "curva")):
+                cells = list(row.cells.values())
+                others = [c for c in cells if str(c).lower().strip(":") not in ("curve", "curva")]
+                if len(others) == len(cells):
                     rows.append(row)
                     continue
                 name = str(others[0]).casefold() if others else ""
@@ -127,7 +129,8 @@ class Reader:
         if (text := column.text(row)) is None:
             return None
         if isinstance(parameter, Name):
-            return name if isinstance(name := layout.literal(text), str) else text
+            is_quoted = isinstance(name := layout.literal(text), str) and name is not text
+            return name if is_quoted else unicodedata.normalize("NFC", text)
         if isinstance(parameter, Flag):
             return _FLAGS.get(headers.plain(text), text)
         if isinstance(parameter, Schedule | Table):
@@ -140,7 +143,11 @@ class Reader:
         if (spelt := layout.literal(text)) is not text:
             return spelt
         if isinstance(parameter, Names):
-            return [name.strip() for name in re.split(r"[,;\n]", text) if name.strip()]
+            return [
+                n.strip()
+                for n in re.split(r"[,;\n]", unicodedata.normalize("NFC", text))
+                if n.strip()
+            ]
         if isinstance(parameter, Numbers):
             return [word.strip() for word in re.split(r";" if ";" in text else r", ", text)]
         if isinstance(parameter, Measured):

@@ -20,8 +20,10 @@ from hydronet.parameters import (
     Declared,
     Measured,
     Names,
+    Number,
     Numbers,
     Parameter,
+    Schedule,
     Table,
 )
 
@@ -93,6 +95,9 @@ class Writer:
     ) -> str:
         """A sheet with one parameter to a row. Returns the name that it was given."""
         sheet = self.book.sheet(title, (32, 24, 90))
+        for column, style in ((1, {"align": "left"}), (2, {"font_color": "#5A6570"})):
+            form = self.book.workbook.add_format(style)
+            sheet.worksheet.set_column(column, column, sheet.widths[column], form)
         sheet.cells(["parameter", "value", "meaning"], "header")
         for name, parameter in parameters.items():
             written = _notation(name, parameter, [values.get(name)])
@@ -118,7 +123,10 @@ class Writer:
         headers += [layout.ORDER] * bool(order)
         sheet = self.book.sheet(_sheet_name(kind), [max(len(text) + 3, 14) for text in headers])
         _explain(sheet, [parameter for _, parameter, _ in columns], len(rows))
-        sheet.cells(headers, "header")
+        for column, header in enumerate(headers):
+            is_number = column == len(columns) or isinstance(columns[column][1], Number | Schedule)
+            sheet.put(column, header, "number_header" if is_number else "header")
+        sheet.row += 1
         for number, row in enumerate(rows):
             for column, (name, parameter, written) in enumerate(columns):
                 if name in row:
