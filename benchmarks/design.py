@@ -40,8 +40,10 @@ def main() -> None:
     seconds, chosen = timed(design)
     print(f"Design of the oil line's valve (orifice {chosen.orifice}): {seconds:.2f} s; aim 5 s")
 
+    start = time.process_time()
     one, serial = timed(lambda: sweep(1))
-    print(f"{len(serial)} scenarios, one worker: {one:.2f} s; aim 20 s")
+    busy = time.process_time() - start
+    print(f"{len(serial)} scenarios, one worker: {one:.2f} s ({busy:.2f} s of CPU); aim 20 s")
     for label in ("as they start", "already running"):
         two, parallel = timed(lambda: sweep(2))
         assert parallel.equals(serial)

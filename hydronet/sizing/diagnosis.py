@@ -4,6 +4,7 @@ from hydronet.equipment import ReliefValve
 from hydronet.network import Network
 from hydronet.sizing.checks import has_opened
 from hydronet.sizing.duty import with_ideal_device
+from hydronet.sizing.installation import Branch
 from hydronet.sizing.sizes import Size
 from hydronet.sizing.trials import Study, Trial, Words
 
@@ -38,12 +39,18 @@ def diagnose(study: Study, device: str, largest: Size) -> Words:
             **ideal.worst[["pressure", "distance"]],
         )
         inlet, outlet = ideal.result.node_peaks.loc[list(item.nodes), "max_pressure"]
-        if outlet > item.set_pressure:
+        if inlet > 1.01 * item.set_pressure:
             return words + Words(
                 ". Its discharge line cannot take the flow: the outlet rises to {outlet:pressure} "
                 "and the inlet to {inlet:pressure}. Widen or shorten that line.",
                 inlet=inlet,
                 outlet=outlet,
+            )
+        tailpipe = Branch.of(ideal.result.network, item, item.downstream).items
+        if ideal.worst.name in (pipe.name for pipe in tailpipe):
+            return words + Words(
+                ". That is its own tailpipe, where the flow starts and stops abruptly. Widen or "
+                "shorten the tailpipe, rate it higher, or let the valve close more slowly."
             )
         return words + Words(
             ". Holding the device's inlet at {setting:pressure} is not enough there. "

@@ -5,11 +5,13 @@ import warnings
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import networkx as nx
+
 from hydronet.curves import Curve
 from hydronet.equipment import BlockValve, Equipment, ReliefValve
 from hydronet.equipment.relief import ReliefDevice
 from hydronet.equipment.valve import Valve
-from hydronet.errors import HydronetWarning, InputError, suggest
+from hydronet.errors import HydronetError, HydronetWarning, InputError, suggest
 from hydronet.network import Network
 from hydronet.parameters import Number, Schedule
 from hydronet.results.display import Units
@@ -115,6 +117,20 @@ def _blocked_states(net: Network) -> list[Network]:
     return [swapped(still, *items) for items in states]
 
 
+def _open_to(net: Network, node: str) -> Network:
+    """Less what shut valves cut off from the node: an offtake there would have no supply."""
+    items = net.equipment.values()
+    shut = [item for item in items if isinstance(item, BlockValve) and item.opening == 0]
+    graph = nx.restricted_view(net.graph, [], [(*valve.nodes, valve.name) for valve in shut])
+    reached = nx.node_connected_component(graph.to_undirected(as_view=True), node)
+    kept = (item for item in items if reached.issuperset(item.nodes))
+    heights = net.elevations
+    nodes = (
+        net.nodes[name].replace(elevation=heights[name]) for name in net.nodes if name in reached
+    )
+    return Network(net.fluid).add(kept, nodes)
+
+
 def _back_pressure(device: ReliefDevice, steady: SteadyResult, pressure: Any) -> float:
     """The outlet's pressure, carried to the height of the inlet."""
     rise = steady.elevation[device.downstream] - steady.elevation[device.upstream]
@@ -125,7 +141,13 @@ def sustained_duty(net: Network, device: ReliefDevice) -> Duty | None:
     """The steady flow through the device once the line is blocked. Pumps are taken to run on."""
     duties = []
     for state in _blocked_states(with_ideal_device(net, device)):
-        steady = solve(state)
+        try:
+            steady = solve(_open_to(state, device.upstream))
+        except HydronetError as error:
+            raise type(error)(
+                f"The flow that {device.label} must relieve is that of the blocked line, with each "
+                f"schedule at its end, and that has no steady state. {error}"
+            ) from error
         back = _back_pressure(device, steady, steady.pressure[device.downstream])
         duties.append(Duty(float(steady.flow[device.name]), back, True))
     return max(duties) if max(duties).flow > NO_FLOW else None

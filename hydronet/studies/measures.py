@@ -3,7 +3,8 @@
 import numbers
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -94,7 +95,8 @@ TRANSIENT_ONLY = {
 }
 
 
-class Named(NamedTuple):
+@dataclass(frozen=True)
+class Named:
     """A measure from READERS. It travels to a worker as its three words."""
 
     scope: str

@@ -83,6 +83,14 @@ def test_a_valve_that_closes_and_reopens_still_blocks_the_line(plain_line):
     assert size_device(net, "psv").flow == pytest.approx(0.05)
 
 
+def test_an_offtake_that_the_valve_cuts_off_does_not_matter(plain_line):
+    net = protected(plain_line).without("delivery").add(hn.FlowSource("user", "c", flow=-0.05))
+    net = net.replace("supply", pressure=[(0, 10e5), (5, 16e5)])
+    net = net.replace("line", friction_factor=0.02)
+    velocity = math.sqrt(2 * 1e5 * 0.3 / (1000 * 0.02 * 1000))
+    assert size_device(net, "psv").flow == pytest.approx(velocity * AREA, rel=1e-4)
+
+
 def test_a_climbing_outlet_counts_as_back_pressure(plain_line):
     net = protected(pumped(plain_line, 0.05), back=1e5).add(hn.Node("d", elevation=10))
     assert size_device(net, "psv").back_pressure == pytest.approx(1e5 + 98066.5)
@@ -193,8 +201,8 @@ def test_a_pipe_far_from_the_device_is_held_to_its_own_limit(plain_line):
     assert design.result.peaks["max_pressure"].max() <= 22e5
 
 
-def long_tailpipe(net):
-    pipe = {"length": 100, "diameter": 0.03, "wave_speed": 1000, "friction_factor": 0.02}
+def long_tailpipe(net, **changes):
+    pipe = {"length": 100, "diameter": 0.03, "wave_speed": 1000, "friction_factor": 0.02} | changes
     return net.without("slop").add(hn.Pipe("tail", "d", "e", **pipe), hn.Tank("t", "e", pressure=0))
 
 
@@ -218,6 +226,11 @@ def test_says_why_and_where_if_no_size_passes(plain_line, change, reason):
     assert set(design.trials["verdict"]) == {"fail"}
     assert reason in design.conclusion
     assert "pipe 'line'" in design.conclusion and "from its inlet" in design.conclusion
+
+
+def test_a_weak_tailpipe_is_named_as_the_cause(plain_line):
+    net = long_tailpipe(protected(plain_line), diameter=0.5, max_pressure=1e4)
+    assert "own tailpipe" in design_relief(net, "psv", 1.9, **GRID).conclusion
 
 
 def test_a_device_that_is_never_needed(plain_line):

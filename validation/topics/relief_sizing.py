@@ -1,6 +1,8 @@
 """The worked examples of API 520 Part I and of Monteiro (2023)."""
 
 from collections.abc import Iterator
+from pathlib import Path
+from runpy import run_path
 
 from hydronet import sizing
 from validation.check import Check
@@ -15,6 +17,8 @@ The numbered examples are those of API 520 Part I as the libraries fluids 1.3.1 
 quote them; the standard itself was not consulted. Its examples 2 and C.2.2 read a factor from a
 chart, so each is also compared with a calculation that does not. Example 4 is saturated; fluids
 works it at 592.5 K, where interpolation in the superheat table adds 0.4%, and that is shown too.
+The pump curve of the oil line is reconstructed through its printed relief flow, so that flow tests
+the method of finding it and is not a prediction. The peak is one.
 """
 IN2, MM2 = 0.0254**2, 1e-6
 
@@ -90,7 +94,19 @@ def compressible() -> Iterator[Check]:
     yield Check(case, "required area, mm²", "computed", 1103, area, 0.001)
 
 
+def design() -> Iterator[Check]:
+    net = run_path(str(Path(__file__).parents[2] / "models" / "oil_line_valve.py"))["network"]
+    throttled = sizing.relief_flow(net, "block", "valve inlet", "40 kgf/cm2")
+    ours = sizing.design_relief(net, "psv", 400, friction="constant", progress=False)
+    case, peak = "Oil line, design", ours.trials["peak_pressure"].iloc[-1] / 98066.5
+    yield Check(case, "flow by throttling, m³/h", "printed", 610, throttled * 3600, 0.01)
+    yield Check(case, "flow to relieve, m³/h", "printed", 610, ours.relief_flow * 3600, 0.01)
+    yield Check(case, "Cv of the choice, orifice N", "printed", 107, ours.cv, 0.01)
+    yield Check(case, "peak along the line, kgf/cm²", "computed", 46.4, peak, 0.01)
+
+
 def checks() -> Iterator[Check]:
     yield from oil_line()
     yield from viscous_liquid()
     yield from compressible()
+    yield from design()
