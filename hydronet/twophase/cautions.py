@@ -138,8 +138,8 @@ def grid_cautions(result: "Transient", steady: "Profile | None") -> list[str]:
     if diameters > 1 and (slugged or unstable):
         return [
             f"{'Liquid fills the bore' if slugged else 'Waves should grow'} in this line, but "
-            f"cells of {diameters:.3g} diameters damp waves and cannot resolve slugs that grow from "
-            "them. For those, make dx half a diameter or less."
+            f"cells of {diameters:.3g} diameters damp waves and cannot resolve slugs that grow "
+            "from them. For those, make dx half a diameter or less."
         ]
     if slugged:
         return [

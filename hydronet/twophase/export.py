@@ -38,7 +38,7 @@ def write_workbook(result: Result, path: Target, **chosen: str) -> Path:
         page.cells(["Pressures", units.datum])
         for name, table in summary.tables.items():
             page.heading(name)
-            page.table(table)
+            page.table(table.map(lambda value: float(f"{round(value, 9):.5g}")))
         if summary.warnings:
             page.heading("Warnings")
         for warning in summary.warnings:

@@ -238,7 +238,7 @@ class Stepper:
             f"The two-fluid equations cannot be solved at {time:.6g} s, {place}, where the holdup "
             f"is {cell['holdup']:.3g}, the gas moves at {cell['gas_velocity']:.3g} m/s and the "
             f"pressure is {cell['pressure'] / 1e3:.4g} kPa absolute. Look for a vacuum, a gas that "
-            "condenses or a friction factor that is not finite. Else lengthen dx, or soften a step.",
+            "condenses or a friction factor that is not finite, or try a longer dx.",
             time=time,
             place=place,
             results=self.result() if self.probes.filled[0] > 1 else None,
