@@ -154,6 +154,17 @@ def grid_cautions(result: "Transient", steady: "Profile | None") -> list[str]:
     return []
 
 
+def cool_down(line: "Line", rates: np.ndarray) -> list[str]:
+    """Given the liquid's and the gas's flux at the end of each leg of the boundary conditions."""
+    stopped = np.all(rates <= 1e-9 * rates.max(axis=0), axis=1).any()
+    if not (stopped and line.solves_energy and line.surroundings):
+        return []
+    return [
+        "The flow stops, and the model has neither heat stored in the wall nor natural convection. "
+        "Do not take a cool-down time from it."
+    ]
+
+
 def reached(result: "Transient") -> list[str]:
     """Phase changes, broken limits and sonic gas during a transient."""
     line, record = result.line, result.recording

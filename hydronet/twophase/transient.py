@@ -228,7 +228,9 @@ class Stepper:
         velocities = float(last["liquid_velocity"]), float(last["gas_velocity"])
         flow = local_flow(line.properties, 0.5, *velocities, float(last["gas_density"]))
         found += cautions.pipe_cautions(line, flow if steady is None else steady.segments[-1].flow)
-        return found + cautions.reached(result)
+        return (
+            found + cautions.cool_down(line, self.legs.finishes[:, :2]) + cautions.reached(result)
+        )
 
     def failure(self) -> SolverError:
         clock = self.clock[0]

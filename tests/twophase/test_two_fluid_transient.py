@@ -111,7 +111,8 @@ def test_steady_flow_stays_steady():
 
 def test_a_shut_line_drains_to_its_low_point_and_cools():
     line = tieback(superficial_liquid=[(0, 0.08), (60, 0)], superficial_gas=[(0, 6), (60, 0)])
-    run = line.simulate(30000, 50)
+    with pytest.warns(hn.HydronetWarning, match="cool-down"):
+        run = line.replace(surroundings=Surroundings(277, overall_coefficient=40)).simulate(3e4, 50)
     end = run.profile()
     pool = end[end["holdup"] > 0.5]
     assert pool.index[0] < 1000 < pool.index[-1]
