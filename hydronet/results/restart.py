@@ -32,6 +32,7 @@ STATIONS = (0.0, 0.1, 0.3, 0.5, 0.7, 0.9)  # shares of the length, as in Barreir
 OUTFLOW = 0.01  # share of the final flow that counts as the first outflow
 SLOWEST = 1e-9  # m/s that counts as flow at all
 PROMINENCE = 0.02  # share of a node's range by which a peak must stand out
+LOWEST_PEAK = -0.5  # as an overshoot: less is a ripple on the way up
 BAND = 0.02  # of the whole change: a settled line is this near to where it ends
 BROKEN = 0.9  # the structure at the wall, below which an elastic gel has given way
 FOR_GOOD = ("burst", "tripped")  # events that a steady solution knows nothing of
@@ -206,7 +207,7 @@ class Restart:
 
     @cached_property
     def _final(self) -> pd.Series:
-        """The steady pressures; but where a still line ends depends on its past, so then the last."""
+        """The steady pressures, or with no flow the last: a still line's depend on its past."""
         if self.steady is not None and self.restarted:
             return self.steady.pressure[self._nodes]
         return self._surge.pressure[self._nodes].iloc[-1]
@@ -249,7 +250,8 @@ class Restart:
             trace = self._surge.pressure[node].to_numpy()
             for row in find_peaks(trace, prominence=max(PROMINENCE * np.ptp(trace), 1.0))[0]:
                 time, pressure = self._surge.time[row], trace[row]
-                rows.append((node, time, pressure, self._overshoot(node, pressure)))
+                if (overshoot := self._overshoot(node, pressure)) > LOWEST_PEAK:
+                    rows.append((node, time, pressure, overshoot))
         table = pd.DataFrame(rows, columns=["node", "time", "pressure", "overshoot"])
         return table.sort_values("time", kind="stable", ignore_index=True)
 

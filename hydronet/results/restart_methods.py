@@ -44,7 +44,7 @@ class WellMethods:
 class SteadyRheology(WellMethods):
     @property
     def shear(self: Any) -> "pd.DataFrame":
-        """Each pipe's wall_stress, generalised reynolds and regime, for a liquid with a rheology."""
+        """Each pipe's wall_stress, generalised reynolds and regime, if there is a rheology."""
         from hydronet.results.restart_shear import shear_table
 
         return shear_table(self)

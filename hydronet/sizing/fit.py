@@ -107,7 +107,7 @@ class Fit:
 
     @property
     def rheology(self) -> Rheology:
-        """The law to give a Liquid. That of de Souza Mendes and Dutra is given without its creep."""
+        """The law to give a Liquid. That of de Souza Mendes and Dutra loses its creep."""
         kind = MODELS[self.model].rheology
         return kind(**{k: v for k, v in self.parameters.items() if k in kind.parameters})
 

@@ -8,7 +8,7 @@ from matplotlib.ticker import LogFormatter
 
 from hydronet.results.display import number
 from hydronet.results.outputs import Target
-from hydronet.results.style import HIGH, INK, LOW, MUTED, drawing
+from hydronet.results.style import HIGH, INK, LOW, MUTED, drawing, legend
 
 if TYPE_CHECKING:
     from hydronet.sizing.fit import Fit
@@ -41,16 +41,17 @@ def plot_fit(fit: "Fit", path: Target | None) -> Figure:
 
 
 def plot_piston(found: "CriticalStress", path: Target | None) -> Figure:
-    with drawing(path, height=4, width=7) as figure:
+    with drawing(path, height=4) as figure:
         axes = figure.subplots()
         stress, speed = found.points.to_numpy().T
         axes.plot(stress, 1e3 * speed, "o-", color=LOW, ms=4, lw=0.8, label="Readings")
         axes.axvspan(found.holds, found.yields, color=MUTED, alpha=0.12, lw=0)
         axes.axvline(found.stress, color=HIGH, label=f"Critical stress, {number(found.stress)} Pa")
         if found.yield_stress is not None:
-            label = f"Yield stress, {number(found.yield_stress)} Pa: slip factor {found.slip_factor:.2f}"
+            label = f"Yield stress, {number(found.yield_stress)} Pa"
+            label += f"\nSlip factor {found.slip_factor:.2f}"
             axes.axvline(found.yield_stress, color=INK, ls="--", label=label)
         axes.margins(x=0.04)
         axes.set(title="Piston rig", xlabel="Wall stress [Pa]", ylabel="Piston speed [mm/s]")
-        axes.legend(loc="upper left")
+        legend(axes)
     return figure

@@ -6,7 +6,7 @@
 import math
 import numbers
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import networkx as nx
@@ -141,8 +141,8 @@ def restart_pressure(
         outlet_pressure=outlet_pressure,
         reverse=reverse,
     )
-    names = net.main_route() if pipe is None else [pipe] if isinstance(pipe, str | Pipe) else pipe
-    pipes = [net.pipe(name.name if isinstance(name, Pipe) else name) for name in names]
+    names = net.main_route() if pipe is None else pipe if _is_route(pipe) else [pipe]
+    pipes = [net.pipe(name.name if isinstance(name, Pipe) else str(name)) for name in names]
     if not pipes:
         raise InputError("restart_pressure has no pipe to restart. Name one, or add one.")
     route = list(zip(pipes, directions(net.graph, pipes), strict=True))
@@ -155,6 +155,10 @@ def restart_pressure(
     for words in result.warnings:
         warnings.warn(words, HydronetWarning, stacklevel=2)
     return result
+
+
+def _is_route(pipe: Any) -> bool:
+    return isinstance(pipe, Iterable) and not isinstance(pipe, str)
 
 
 def _stress_integral(net: Network, given: _Options, length: float) -> Callable[[Any], Any]:

@@ -28,7 +28,7 @@ from hydronet.solvers.interiors import Reaches
 from hydronet.solvers.yield_flutter import pass_waves
 
 # The breakdown is tabulated on each side of the plug stress, against the distance from it.
-NEAREST = 1e-7  # relative distance below which the knots are evenly spaced
+NEAREST = 2.0**-24  # relative distance below which knots are even; one then falls at no stress
 KNOT_BITS = 5  # 32 knots to each doubling
 KNOTS = 48 << KNOT_BITS
 FRACTION_BITS = 52 - KNOT_BITS

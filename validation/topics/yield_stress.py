@@ -15,26 +15,28 @@ TITLE = "Yield-stress fluids and restart"
 ORDER = 50
 NOTES = """
 Starred quantities are dimensionless, as in the theses. The mud cases are those of Oliveira (2011,
-UTFPR): a Bingham liquid in a drill string and an annulus, on 1000 reaches. Its annulus law is that of
-Fontenot and Clark, as hydronet's is. Against the exact solution for an annulus, that law gives 2%
-too much flow at Bi 0.7; that row is reported. At a total Bingham number of 1 or more there is no
-lasting flow, but at exactly 1 the step's own wave shunts a slug out first; that is reported too. The traces of its test well were published only as
-figures, so the well is checked against its volume balance.
+UTFPR): a Bingham liquid in a drill string and an annulus, on 1000 reaches. Its annulus law is that
+of Fontenot and Clark, as hydronet's is. Against the exact solution for an annulus, that law gives
+2% too much flow at Bi 0.7; that row is reported. At a total Bingham number of 1 or more there is no
+lasting flow, but at exactly 1 the step's own wave shunts a slug out first; that is reported too.
+The traces of its test well were published only as figures, so the well is checked against its
+volume balance.
 
 The gel cases are those of Barreira (2014, UTFPR), on 100 reaches: P is a pressure step and Q a flow
-step. Reliever sizes are shares of the line's volume. Two printed results differ from ours and from an
-independent implementation of the same model:
+step. Reliever sizes are shares of the line's volume. Two printed results differ from ours and from
+an independent implementation of the same model:
 
 1. **Peaks after a resistive reliever fills under a flow step are higher than printed.** The printed
-   56% cut in overshoot from two relievers is 39% here. These cases are judged against the independent
-   values, and the printed ones are reported.
+   56% cut in overshoot from two relievers is 39% here. These cases are judged against the
+   independent values, and the printed ones are reported.
 2. **The printed settling time of case Q, 33.06, is a pause** at the bottom of an undershoot. It is
    `first_pause`; the line settles for good at 45.4, which is `settling_time`.
 
 The piston-rig rows are from Dalla (2018). Where the thesis states the speeds on both sides of the
-jump, the critical stress is found from them; the others use its printed critical stress. The rows for
-restart pressure show how far the estimate with no slip is from the rig: up to 130% too high in a smooth
-tube, and 4% too low in one rough tube. Feeding a measured slip factor back in would test nothing.
+jump, the critical stress is found from them; the others use its printed critical stress. The rows
+for restart pressure show how far the estimate with no slip is from the rig: up to 130% too high in
+a smooth tube, and 4% too low in one rough tube. Feeding a measured slip factor back in would test
+nothing.
 """
 MODELS = Path(__file__).parents[2] / "models"
 
