@@ -33,7 +33,8 @@ def _extreme(result: Any, side: str, pipe: str | None = None) -> float:
     column, pipes = f"{side}_pressure", [pipe] if pipe else result.network.pipes
     places = [envelope_of(result, name)[ENVELOPE.index(column)] for name in pipes]
     if pipe is None:
-        places.append(result.node_peaks[column] if is_transient(result) else result.pressure)
+        at_nodes = result.node_peaks[column] if is_transient(result) else result.pressure
+        places.append(at_nodes.to_numpy())
     pressures = np.concatenate(places)
     return float(pressures.max() if side == "max" else pressures.min())
 
@@ -55,6 +56,12 @@ def _at(field: str) -> Callable[[Any, str], float]:
     return lambda result, name: np.atleast_1d(getattr(result, field)[name])[-1]
 
 
+def _relieved(result: Any) -> float:
+    """The sum of `result.relieved`, without the millisecond that pandas takes to select it."""
+    items = result.network.equipment
+    return sum((abs(v) for name, v in result.volume.items() if items[name].relieves), 0.0)
+
+
 def _openings(result: Any, name: str) -> int:
     events = result.events
     return int(((events["equipment"] == name) & events["event"].isin(["opened", "burst"])).sum())
@@ -67,7 +74,7 @@ READERS: dict[str, dict[str, Callable[[Any, str], Any]]] = {
         "min_pressure": lambda result, _: _extreme(result, "min"),
         "margin": lambda result, _: min(_margins(result))[0],
         "passes": lambda result, _: all(m >= -1e-9 * limit for m, limit in _margins(result)),
-        "relieved_volume": lambda result, _: result.relieved.sum(),
+        "relieved_volume": lambda result, _: _relieved(result),
     },
     "nodes": {
         "pressure": _at("pressure"),

@@ -74,6 +74,15 @@ def test_measures(net):
     assert list(row[list(measures)]) == pytest.approx(expected)
 
 
+def test_the_relieved_volume(net):
+    """Until the wave returns, the valve takes the flow that a rise of 1 bar has not stopped."""
+    valve = hn.ReliefValve("psv", "b", "c", cv=500, set_pressure=11e5, opening_time=0)
+    net.add(valve, hn.Tank("slop", "c", pressure=0))
+    row = hn.sweep(net, [{}], 1.9, ["relieved_volume", "psv.volume", "psv.openings"], dx=5).iloc[0]
+    volume = (0.05 - 0.1 * AREA) * 1.9
+    assert list(row.iloc[:3]) == pytest.approx([volume, volume, 1], rel=3e-3)
+
+
 def test_a_steady_sweep_sees_a_valley(net):
     net = net.replace("line", profile=[(0, 0), (400, -60), (1000, 0)])
     table = hn.sweep(net, {"supply.pressure": [8e5, 10e5]}, measures=["max_pressure", "b.pressure"])
