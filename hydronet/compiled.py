@@ -98,7 +98,7 @@ def inner(function: F, **options: Any) -> F:
     From Python it runs as plain Python.
     """
     register = numba.extending.register_jitable(
-        _nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options
+        _nrt=False, error_model="numpy", no_cfunc_wrapper=True, **{"forceinline": True} | options
     )
     return cast(F, register(function))
 

@@ -70,7 +70,7 @@ def solve_transient(
         _positive(record_every, "s", "record_every"),
     )
     system = _system(net)
-    grid = choose_grid(net, settings.duration, settings.dx, settings.dt)
+    grid = choose_grid(system, settings.duration, settings.dx, settings.dt)
     log.info("The time step is %.4g s (%s).", grid.dt, grid.reason)
     settle(system, settings.tolerance, settings.solver == "scipy")
     steady = SteadyResult(system)

@@ -4,9 +4,11 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 DOUBLES = types.CPointer(types.float64)
+SPARE = 256
 ROW = types.UniTuple(types.float64, 4)
 
 
@@ -19,6 +21,24 @@ def doubles(typing: Any, address: Any) -> Any:
         return builder.inttoptr(whole, context.get_value_type(DOUBLES))
 
     return DOUBLES(address), generate
+
+
+@intrinsic
+def onward(typing: Any, array: Any, count: Any) -> Any:
+    """An array from `doubles`, without its first values."""
+    return DOUBLES(DOUBLES, types.int64), lambda _, builder, __, args: builder.gep(
+        args[0], args[1:]
+    )
+
+
+@intrinsic
+def spare_doubles(typing: Any) -> Any:
+    """Room for SPARE floats on the stack, which the compiler knows that nothing else points to."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return cgutils.alloca_once(builder, ir.DoubleType(), SPARE)
+
+    return DOUBLES(), generate
 
 
 @intrinsic

@@ -26,7 +26,7 @@ def step_weight(stiffness: float, at: Record) -> float:
 
     A half is the trapezoidal rule. It leans towards backward Euler only where that would ring.
     """
-    return max(0.5, 1 - at.backing / (stiffness * at.dt))
+    return max(0.5, 1 - min(at.downstream_backing, at.impedance) / (stiffness * at.dt))
 
 
 @inner

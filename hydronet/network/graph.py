@@ -41,6 +41,7 @@ class Network:
         self.nodes: dict[str, Node] = {}
         self._described: dict[str, Node] = {}  # the nodes that were added, not merely named
         self._is_shared = False
+        self.cache: dict[str, Any] = {}  # for the solvers, until something is added
 
     def add(self, *parts: Part | Iterable[Part]) -> Self:
         """Add equipment, nodes and triggers. If one is refused, none is added."""
@@ -48,6 +49,7 @@ class Network:
         self._check_new(new)
         if self._is_shared:
             self._unshare()
+        self.cache = {}
         for part in new:
             if isinstance(part, Trigger):
                 self.triggers[part.name] = part
@@ -133,7 +135,12 @@ class Network:
     def snapshot(self) -> "Network":
         """A quick twin for a result to keep, which later additions to this one do not reach."""
         self._is_shared = True
-        return copy.copy(self)
+        twin = copy.copy(self)
+        twin.cache = self.cache
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"cache": {}}  # it holds addresses in this process
 
     def _unshare(self) -> None:
         self.__dict__.update(self.copy().__dict__)

@@ -7,8 +7,8 @@ import pandas as pd
 
 from hydronet.equipment import Pipe
 from hydronet.results.steady import SteadyResult
+from hydronet.solvers.extremes import SMALLEST_CAVITY
 from hydronet.solvers.transient import Run
-from hydronet.solvers.waves import SMALLEST_CAVITY
 
 
 class Envelopes:
@@ -18,16 +18,17 @@ class Envelopes:
         self.steady, self.network, self.dt = steady, steady.network, run.grid.dt
         self.nodes, self.pipes = run.system.nodes[:-1], run.points.pipes
         self.node_index = run.system.node_index
-        self.gridded = {pipe.name: number for number, pipe in enumerate(run.points.equipment)}
-        kept = ["static", "highest", "lowest"]
+        self._gridded_pipes, points = run.points.equipment, run.points
+        kept = ["static"]
         if (self.pipes["cavities_step"] >= 0).any():
             kept += ["largest_cavity", "formed_at"]
-        self.points = {name: run.points.arrays[name] for name in kept}
-        self.points["steady"] = run.points.steady_pressure
-        for field in ("highest", "lowest"):
-            first, last = self.pipes["first"], self.pipes["first"] + self.pipes["reaches"]
-            self.points[field][first] = self.nodes[field][self.pipes["upstream"]]
-            self.points[field][last] = self.nodes[field][self.pipes["downstream"]]
+        self.points = {name: points.arrays[name][: points.count] for name in kept}
+        self.points |= {field: points.envelope(field) for field in ("highest", "lowest")}
+        self.points["steady"] = points.steady_pressure
+
+    @cached_property
+    def gridded(self) -> dict[str, int]:
+        return {pipe.name: number for number, pipe in enumerate(self._gridded_pipes)}
 
     def span(self, name: str) -> slice:
         """Where a gridded pipe's points are."""
@@ -97,7 +98,7 @@ class Envelopes:
                     self.points[f][self.span(name)] for f in ("largest_cavity", "formed_at")
                 )
                 reach = self.network.pipes[name].length / record["reaches"]
-                volume = size * 2 * self.dt / record["impedance"]
+                volume = size * 2 * self.dt * record["admittance"]
                 for point in np.flatnonzero(size > SMALLEST_CAVITY):
                     rows.append((name, point * reach, time[point], volume[point]))
         table = pd.DataFrame(rows, columns=["place", "distance", "time", "max_volume"])

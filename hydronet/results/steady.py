@@ -20,18 +20,17 @@ class SteadyResult(SteadyOutputs, SteadyRheology):
 
     def __init__(self, system: System) -> None:
         self.network = system.network.snapshot()
-        nodes = pd.Index(system.node_names, name="node", dtype=object)
-        items = pd.Index(list(system.item_index), name="equipment", dtype=object)
+        nodes, items = system.derived(_labels)
         pressure = system.nodes["pressure"][:-1].copy()
         head = system.elevation + pressure / self.network.fluid.specific_weight
         self.elevation = pd.Series(system.elevation, nodes, name="elevation")
         self.pressure = pd.Series(pressure, nodes, name="pressure")
         self.head = pd.Series(head, nodes, name="head")
         self.flow = pd.Series(system.items["flow"] + 0.0, items, name="flow")
-        owners, _ = recorded_fields(system)["opening"]
-        openings = [system.fields.value(owner, "opening") for owner in owners]
+        owners, _ = system.derived(recorded_fields)["opening"]
+        openings = system.fields.column("opening")[owners]
         self.opening = pd.Series(openings, items[owners], name="opening", dtype=float)
-        self.warnings = [*system.warnings, *_conditions(system), *self._slack_flow()]
+        self.warnings = [*system.warnings, *_conditions(system), *self._slack_flow(system)]
         if self.network.fluid.rheology is not None:
             from hydronet.results.restart_shear import steady_warnings
 
@@ -74,12 +73,11 @@ class SteadyResult(SteadyOutputs, SteadyRheology):
         table = pd.DataFrame(peaks.values(), list(peaks), ["pressure", "distance"], dtype=float)
         return limit_table(self.network, table)
 
-    def _slack_flow(self) -> list[str]:
+    def _slack_flow(self, system: System) -> list[str]:
         vapor = self.network.fluid.cavitation_pressure - 1e-3
         places = list(self.pressure.index[self.pressure.to_numpy() < vapor])
-        for name, pipe in self.network.pipes.items():
-            if pipe.profile is not None and self._along(pipe)[2].min() < vapor:
-                places.append(name)
+        hilly = system.pipes[system.has_profile]
+        places += [pipe.name for pipe in hilly if self._along(pipe)[2].min() < vapor]
         if not places:
             return []
         return [
@@ -90,6 +88,11 @@ class SteadyResult(SteadyOutputs, SteadyRheology):
 
     def __repr__(self) -> str:
         return f"<Steady state of {self.network!r}>"
+
+
+def _labels(system: System) -> tuple[pd.Index, pd.Index]:
+    nodes = pd.Index(system.node_names, name="node", dtype=object)
+    return nodes, pd.Index(list(system.item_index), name="equipment", dtype=object)
 
 
 def _conditions(system: System) -> list[str]:

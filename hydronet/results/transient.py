@@ -50,7 +50,7 @@ class TransientResult(TransientOutputs, TransientRheology):
         self.outlet_flow, self.opening = frames.pop("outlet_flow"), frames.pop(".opening")
         self.recorded = {key[1:]: frame for key, frame in frames.items()}
         self.recorded_units = {key[1:]: run.channels[key].unit for key in frames}
-        self.volume = pd.Series(run.system.items["volume"].copy(), steady.flow.index, name="volume")
+        self.volume = pd.Series(run.volumes(), steady.flow.index, name="volume")
 
         self._line_pack = run.points.held(run.clock["shift"][0]) - run.held_at_start
         self._envelopes = Envelopes(run, steady)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
-from hydronet.compiled import inner
+from hydronet.compiled import inner, inner_with
 from hydronet.equipment.base import Record
 from hydronet.solvers.calls import equation, place
 from hydronet.solvers.layout import BLOCK
@@ -45,7 +45,7 @@ def find_blocks(system: System, active: np.ndarray) -> tuple[np.ndarray, Work, n
     ties = ties + ties.T
     part = connected_components(ties, directed=False)[1]
     order = reverse_cuthill_mckee(ties, symmetric_mode=True)  # a narrow band
-    order = order[np.argsort(part[order], kind="stable")]
+    order = order[np.argsort(part[order], kind="stable")]  # parts are numbered in node order
     order = order[np.bincount(part)[part[order]] > 1]
     _, first, block, sizes = np.unique(part[order], True, True, True)
 
@@ -165,6 +165,33 @@ def _move(
 
 
 @inner
+def solve_pair(
+    block: Record, nodes: np.ndarray, items: np.ndarray, work: Work, clock: Record
+) -> bool:
+    """The commonest block, a node and one item, with no matrix. False if it needs more care."""
+    one, other = work.owners[block.first], work.owners[block.first + 1]
+    node, item = nodes[max(one, other)], items[~min(one, other)]
+    item.time = clock.time
+    pressure, flow = node.pressure, item.flow
+    for _ in range(FULL_STEPS):
+        item.downstream_pressure, item.drop = pressure, -pressure
+        residual, _, by_pressure, by_flow = equation(item)
+        lack = node.admittance * pressure - node.source + node.cavity / clock.dt - flow
+        rise = -(residual + by_flow * lack) / (by_pressure + by_flow * node.admittance)
+        gain = node.admittance * rise + lack
+        pressure, flow = pressure + rise, flow + gain
+        item.flow = flow
+        scale = min(max(abs(pressure), TYPICAL_PRESSURE), LARGEST_SCALE)
+        if abs(rise) + abs(gain) * block.impedance <= clock.tolerance * scale:
+            if pressure < clock.vapor:
+                break
+            node.pressure = pressure
+            return True
+    item.flow = item.last_flow
+    return False
+
+
+@inner_with(forceinline=False)
 def solve_block(
     block: Record, nodes: np.ndarray, items: np.ndarray, work: Work, clock: Record
 ) -> bool:

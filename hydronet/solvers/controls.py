@@ -6,13 +6,14 @@ from hydronet.equipment.base import STOPWATCH
 from hydronet.errors import InputError
 from hydronet.solvers.layout import SCHEDULE, STARTS, TRIGGER
 from hydronet.solvers.packing import field_addresses
+from hydronet.solvers.recorder import flow_addresses
 from hydronet.solvers.system import System
 
 
-def wire_controls(system: System) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def wire_controls(system: System, pipes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The schedule records, the trigger records, and which trigger starts which schedule."""
     fields = system.fields
-    schedules = [(table, 0.0, target) for _, target, table in fields.schedules]
+    schedules = [(table, 0.0, fields.address(*field)) for *field, table in fields.schedules]
     trips: dict[int, int] = {}
     triggers, starts = [], []
     for number, trigger in enumerate(system.network.triggers.values()):
@@ -35,7 +36,7 @@ def wire_controls(system: System) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         if trigger.senses_pressure:
             source = field_addresses(system.nodes, "pressure")[system.node_index[trigger.watch]]
         else:
-            source = field_addresses(system.items, "flow")[system.item_index[trigger.watch]]
+            source = flow_addresses(system, pipes)[system.item_index[trigger.watch]]
         triggers.append((trigger.threshold, trigger.direction, trigger.delay, 0.0, np.inf, source))
     records = np.array(schedules, SCHEDULE), np.array(triggers, TRIGGER), np.array(starts, STARTS)
     records[0]["start"][records[2]["schedule"]] = np.inf

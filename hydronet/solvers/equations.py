@@ -46,11 +46,11 @@ def show_equations(network: Network, transient: bool) -> Equations:
     settle(system, 1e-8, by_scipy=False)
     if transient:
         settings = Settings(1.0, None, None, "constant", False, "auto", 1e-8, 1.0)
-        nodal = Run(system, choose_grid(network, 1.0, None, None), settings).nodal
+        nodal = Run(system, choose_grid(system, 1.0, None, None), settings).nodal
     else:
         nodal = NodalSystem(system)
     row, column = nodal.pattern
-    entries = nodal.at(nodal.gather()).entries
+    entries = nodal.entries(nodal.at(nodal.gather()))
     entries *= np.append(np.ones(len(nodal.nodes)), nodal.impedance)[column]
     entries /= np.append(nodal.nodes["impedance"], np.ones(len(nodal.impedance)))[row]
     matrix = sparse.csr_array(nodal.matrix(entries))

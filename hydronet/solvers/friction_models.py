@@ -1,10 +1,15 @@
-"""Which interior a pipe gets."""
+"""Which friction a pipe gets."""
 
 from typing import Any
 
+import numpy as np
+
+from hydronet.equipment.pipe import FIXED_FACTOR, Pipe
 from hydronet.fluid.friction import TURBULENT_LIMIT
+from hydronet.fluid.liquid import Liquid
 from hydronet.fluid.rheology import Rheology
-from hydronet.solvers.interiors import QuasiSteady, Reaches, SquareLaw
+from hydronet.solvers.interiors import Reaches
+from hydronet.solvers.system import System
 from hydronet.solvers.unsteady_friction import Unsteady
 
 FRICTION_MODELS = ("constant", "quasi_steady", "unsteady")
@@ -22,14 +27,24 @@ def _non_newtonian(rheology: Rheology) -> Any:
     return HouskaGel if isinstance(rheology, Houska) else Viscoplastic
 
 
-def choose_interior(reaches: Reaches, friction: str) -> Any:
-    if reaches.fluid.rheology is not None:  # its own law holds, whatever `friction` says
-        return _non_newtonian(reaches.fluid.rheology)
-    if friction == "unsteady":
-        return Unsteady
-    if reaches.pipe.friction_factor is not None:
-        return SquareLaw
-    # A factor frozen in still or laminar flow would be wrong by any amount once the flow changes.
-    if friction == "constant" and reaches.reynolds >= TURBULENT_LIMIT:
-        return SquareLaw
-    return QuasiSteady
+def own_interior(fluid: Liquid, friction: str) -> Any:
+    """The interior of every pipe, or None if friction is Newtonian and has no memory."""
+    if fluid.rheology is not None:  # its own law holds, whatever `friction` says
+        return _non_newtonian(fluid.rheology)
+    return Unsteady if friction == "unsteady" else None
+
+
+def square_law_damping(
+    system: System, owners: np.ndarray, every: Reaches, friction: str
+) -> np.ndarray:
+    """R/B² of each pipe whose loss is R·Q|Q| in a reach, and NaN where it follows the flow."""
+
+    def column(name: str) -> np.ndarray:
+        return system.fields.column(name, Pipe.equation)[owners]
+
+    resistance = np.where(column("law") == FIXED_FACTOR, column("square") / every.count, np.nan)
+    if friction == "constant":
+        # A factor frozen in still or laminar flow would be wrong by any amount once that changes.
+        frozen = np.isnan(resistance) & (column("reynolds") * np.abs(every.flow) >= TURBULENT_LIMIT)
+        resistance[frozen] = np.abs(every.loss[frozen]) / every.flow[frozen] ** 2
+    return np.asarray(resistance / every.impedance**2)

@@ -8,9 +8,9 @@ import numpy as np
 from hydronet.curves import Curve
 from hydronet.equipment import Equipment, Pipe
 from hydronet.errors import InputError
-from hydronet.network import Network
 from hydronet.network.checks import listed
 from hydronet.parameters import Schedule
+from hydronet.solvers.system import System
 
 MOST_ADJUSTMENT = 0.15  # a pipe that would need more is lumped
 MOST_POINTS = 50_000_000
@@ -35,12 +35,16 @@ class Grid:
     warnings: tuple[str, ...]
 
 
-def choose_grid(network: Network, duration: float, dx: float | None, dt: float | None) -> Grid:
-    pipes = list(network.pipes.values())
-    speed = np.array([pipe.celerity(network.fluid) for pipe in pipes])
-    length = np.array([pipe.length for pipe in pipes])
+def _speeds_and_lengths(system: System) -> np.ndarray:
+    pairs = [(pipe.celerity(system.fluid), pipe.length) for pipe in system.pipes]
+    return np.array(pairs).reshape(-1, 2).T
+
+
+def choose_grid(system: System, duration: float, dx: float | None, dt: float | None) -> Grid:
+    pipes = list(system.pipes)
+    speed, length = system.derived(_speeds_and_lengths)
     travel = length / speed
-    event, cause = _fastest_event(network)
+    event, cause = system.derived(_fastest_event)
     if dx is not None and dt is not None:
         raise InputError("Both dx and dt are given, but each fixes the other. Leave one out.")
     if dt is not None:
@@ -127,10 +131,10 @@ def _profile_error(pipe: Pipe, reaches: int) -> float:
     return float(np.abs(chord - y)[1:-1].max(initial=0))
 
 
-def _fastest_event(network: Network) -> tuple[float, str]:
+def _fastest_event(system: System) -> tuple[float, str]:
     fastest, cause = math.inf, ""
     scheduled: dict[type, list[str]] = {}
-    for item in network.equipment.values():
+    for item in system.equipment:
         if (names := scheduled.get(type(item))) is None:
             declared = item.parameters.items()
             names = scheduled[type(item)] = [k for k, p in declared if isinstance(p, Schedule)]

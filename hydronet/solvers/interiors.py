@@ -6,42 +6,48 @@ A pipe carries the waves F = P + B·Q downstream and G = P - B·Q upstream, wher
     2·B·Q + loss(Q) = F - G
 
 and go on as F - loss and G + loss. This midpoint rule is second order, stable for any loss that
-rises with flow, and keeps the steady state exactly. A variant is a class with two static methods:
+rises with flow, and keeps the steady state exactly. The square law is part of the sweep in
+waves.py. Any other variant is a class with two static methods:
 `fields(reaches)` and the kernel `friction(wall, pipe, forward, backward)`, which applies the loss
 to forward[i] and backward[i] of each reach i.
 """
 
-import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from hydronet.compiled import inner, inner_with
-from hydronet.equipment import Pipe
-from hydronet.equipment.base import Fields, Record, Scratch
+from hydronet.equipment.base import Record, Scratch
 from hydronet.fluid.liquid import Liquid
-from hydronet.machine import bits, doubles
+from hydronet.machine import SPARE, bits, doubles, higher, lower, onward, spare_doubles
 from hydronet.solvers.calls import equation
 
-FASTEST = 30.0  # m/s up to which the series for the square law must hold
 SLOWEST = 1e-3  # m/s below which the table's knots are evenly spaced
 KNOT_BITS = 4  # 16 knots to each doubling of flow
 KNOTS = 24 << KNOT_BITS
-FRACTION_BITS = 52 - KNOT_BITS
+LAST_PLACE = 2.0**24 - 1
 
 
 class Reaches(NamedTuple):
-    """A pipe on the grid, in its steady state."""
+    """A pipe on the grid, in its steady state; or several, with an array for each value."""
 
-    pipe: Pipe
+    pipe: Any
     fluid: Liquid
-    count: int
-    impedance: float
+    count: Any
+    impedance: Any
     dt: float
-    flow: float
-    loss: float  # over one reach
+    flow: Any
+    loss: Any  # over one reach
+    area: Any
+
+    def part(self, chosen: Any) -> "Reaches":
+        """One pipe of several, or some."""
+        values = (value[chosen] if isinstance(value, np.ndarray) else value for value in self)
+        return Reaches(*(v.item() if isinstance(v, np.generic) else v for v in values))
 
     @property
     def reynolds(self) -> float:
-        mass_flux = self.fluid.density * abs(self.flow) / self.pipe.area
+        mass_flux = self.fluid.density * abs(self.flow) / self.area
         return mass_flux * self.pipe.hydraulic_diameter / (self.fluid.viscosity or 1e-3)
 
 
@@ -54,56 +60,22 @@ def reach_loss(pipe: Record, reaches: float, flow: float) -> tuple[float, float]
     return loss / reaches, slope / reaches
 
 
+@inner
+def _drive_at(wall: Record, knot: int) -> float:
+    place = (1 + (knot & (2**KNOT_BITS - 1)) / 2**KNOT_BITS) * (1 << (knot >> KNOT_BITS))
+    return max(place - 1, 1e-6) / wall.scale
+
+
 @inner_with(fastmath={"contract"})
-def _square_series(wall: Record, forward: Any, backward: Any) -> int:
-    damping = wall.damping
-    for i in range(int(wall.reaches)):
-        drive = forward[i] - backward[i]
-        e = damping * abs(drive)
-        loss = drive * e * (1 / 4 - e * (1 / 8 - e * (5 / 64)))
-        forward[i] -= loss
-        backward[i] += loss
-    return 0
-
-
-class SquareLaw:
-    """loss = R·Q|Q|, which is (F - G)·e/(1 + √(1 + e))² with e = R·|F - G|/B²."""
-
-    @staticmethod
-    def fields(reaches: Reaches) -> Fields:
-        pipe = reaches.pipe
-        if pipe.friction_factor is None:
-            resistance = reaches.loss / (reaches.flow * abs(reaches.flow))
-        else:
-            resistance = float(pipe.fields(reaches.fluid)["square"]) / reaches.count  # type: ignore[arg-type]
-        largest = (
-            2 * resistance * max(FASTEST * pipe.area, 10 * abs(reaches.flow)) / reaches.impedance
-        )
-        return {
-            "reaches": reaches.count,
-            "damping": resistance / reaches.impedance**2,
-            "by_series": largest < 0.03,  # no root or division, and exact to 1e-8 at 3 m/s
-        }
-
-    @staticmethod
-    def friction(wall: Record, pipe: Record, forward: Any, backward: Any) -> int:
-        if wall.by_series:
-            return _square_series(wall, forward, backward)
-        damping = wall.damping
-        for i in range(int(wall.reaches)):
-            drive = forward[i] - backward[i]
-            e = damping * abs(drive)
-            loss = drive * e / (1 + math.sqrt(1 + e)) ** 2
-            forward[i] -= loss
-            backward[i] += loss
-        return 0
+def _knot_below(size: float, scale: float) -> int:
+    """The leading bits of 1 + scale·drive, so knots are evenly spaced in each doubling."""
+    place = lower(size * scale + 1, LAST_PLACE)
+    return (bits(place) >> (52 - KNOT_BITS)) - (1023 << KNOT_BITS)
 
 
 @inner
-def _passing_share(wall: Record, pipe: Record, knot: int) -> float:
-    """The share of the drive at a knot that is left after the loss."""
-    place = (1 + (knot & (2**KNOT_BITS - 1)) / 2**KNOT_BITS) * (1 << (knot >> KNOT_BITS))
-    drive = max(place - 1, 1e-6) / wall.scale
+def _lost_share(wall: Record, pipe: Record, drive: float) -> float:
+    """loss/drive, where resistance·Q + loss(Q) = drive."""
     low, high = 0.0, drive / wall.resistance
     flow = high
     for _ in range(100):  # Newton, kept inside its bracket
@@ -114,39 +86,61 @@ def _passing_share(wall: Record, pipe: Record, knot: int) -> float:
         flow = flow - step if low <= flow - step <= high else 0.5 * (low + high)
         if abs(step) < 1e-8 * flow:
             break
-    return max(wall.resistance * flow / drive, 1e-300)
+    return 1 - wall.resistance * flow / drive
 
 
 @inner_with(forceinline=False)
-def _fill(wall: Record, pipe: Record, knot: int) -> None:
+def _fill(wall: Record, pipe: Record, low: int, high: int) -> None:
+    """Extend the filled intervals to these. Each holds loss/drive as a + b·drive."""
     table = doubles(wall.table)
-    table[2 * knot] = _passing_share(wall, pipe, knot)
-    rise = _passing_share(wall, pipe, knot + 1) - table[2 * knot]
-    table[2 * knot + 1] = rise / 2.0**FRACTION_BITS
+    if wall.lowest <= wall.highest:
+        low, high = min(low, int(wall.lowest)), max(high, int(wall.highest))
+    known, end, after = -1, 0.0, 0.0
+    for knot in range(low, high + 1):
+        if not wall.lowest <= knot <= wall.highest:
+            start, end = _drive_at(wall, knot), _drive_at(wall, knot + 1)
+            before = after if known == knot else _lost_share(wall, pipe, start)
+            known, after = knot + 1, _lost_share(wall, pipe, end)
+            slope = (after - before) / (end - start) * (knot < KNOTS - 1)
+            table[2 * knot], table[2 * knot + 1] = before - slope * start, slope
+    wall.lowest, wall.highest = low, high
 
 
-@inner_with(forceinline=True, fastmath={"contract"})
-def tabulated_loss(wall: Record, pipe: Record, table: Any, scale: float, drive: float) -> float:
-    """The steady loss at which resistance·Q + loss(Q) = drive. Knots are filled on first use."""
-    place = bits(abs(drive) * scale + 1) - (1023 << 52)
-    knot = min(place >> FRACTION_BITS, KNOTS - 1) & 0x7FF
-    if table[2 * knot] == 0:
-        _fill(wall, pipe, knot)
-    share = table[2 * knot] + table[2 * knot + 1] * (place & (2**FRACTION_BITS - 1))
-    return drive - drive * share
+@inner_with(fastmath={"contract"})
+def steady_losses(wall: Record, pipe: Record, drives: Any, losses: Any, count: int) -> None:
+    """The loss for each drive, from a table that is filled as far as it is used."""
+    least, most, scale, table = 1e300, 0.0, wall.scale, doubles(wall.table)
+    for i in range(count):
+        least, most = lower(least, abs(drives[i])), higher(most, abs(drives[i]))
+    low, high = _knot_below(least, scale), _knot_below(most, scale)
+    if low < wall.lowest or high > wall.highest:
+        _fill(wall, pipe, max(low, 0), min(high, KNOTS - 1))
+    if high - low <= 1 and 0 <= low < KNOTS - 1:  # no need to gather
+        corner = _drive_at(wall, high)
+        a, b, c, d = table[2 * low], table[2 * low + 1], table[2 * high], table[2 * high + 1]
+        for i in range(count):
+            size = abs(drives[i])
+            losses[i] = drives[i] * (a + b * size if size < corner else c + d * size)
+        return
+    for i in range(count):
+        size = abs(drives[i])
+        entry = 2 * min(_knot_below(size, scale) & 0xFFFF, KNOTS - 1)  # even for a NaN
+        losses[i] = drives[i] * (table[entry] + table[entry + 1] * size)
 
 
-def table_fields(reaches: Reaches, resistance: float) -> Fields:
+def table_fields(reaches: Reaches, resistance: Any) -> dict[str, Any]:
     """A table of the loss against the drive, with the steady state exactly on a knot."""
-    scale = 1 / (resistance * SLOWEST * reaches.pipe.area)
+    scale = 1 / (resistance * SLOWEST * reaches.area)
     drive = abs(resistance * reaches.flow + reaches.loss)
-    mantissa, exponent = math.frexp(drive * scale + 1)
-    knot = math.ldexp(round(mantissa * 2 ** (KNOT_BITS + 1)), exponent - KNOT_BITS - 1)
+    mantissa, exponent = np.frexp(drive * scale + 1)
+    knot = np.ldexp(np.round(mantissa * 2 ** (KNOT_BITS + 1)), exponent - KNOT_BITS - 1)
     return {
         "reaches": reaches.count,
         "resistance": resistance,
-        "scale": (knot - 1) / drive if knot > 1 else scale,
-        "table": Scratch(2 * KNOTS),
+        "scale": np.where(knot > 1, (knot - 1) / np.maximum(drive, 1e-300), scale)[()],
+        "table": Scratch(2 * KNOTS + 8),  # an odd number of cache lines, so tables do not collide
+        "lowest": KNOTS,
+        "highest": -1,
     }
 
 
@@ -154,14 +148,15 @@ class QuasiSteady:
     """The pipe's steady law at each reach's own flow, tabulated to within 1e-4."""
 
     @staticmethod
-    def fields(reaches: Reaches) -> Fields:
-        return table_fields(reaches, 2 * reaches.impedance)
-
-    @staticmethod
     def friction(wall: Record, pipe: Record, forward: Any, backward: Any) -> int:
-        table, scale = doubles(wall.table), wall.scale
-        for i in range(int(wall.reaches)):
-            ahead, back = forward[i], backward[i]
-            loss = tabulated_loss(wall, pipe, table, scale, ahead - back)
-            forward[i], backward[i] = ahead - loss, back + loss
+        drives, losses = spare_doubles(), spare_doubles()
+        for first in range(0, int(wall.reaches), SPARE):
+            ahead, back = onward(forward, first), onward(backward, first)
+            count = min(SPARE, int(wall.reaches) - first)
+            for i in range(count):
+                drives[i] = ahead[i] - back[i]
+            steady_losses(wall, pipe, drives, losses, count)
+            for i in range(count):
+                ahead[i] -= losses[i]
+                back[i] += losses[i]
         return 0

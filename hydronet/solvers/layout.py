@@ -3,10 +3,10 @@
 import numpy as np
 
 
-def record(floats: str, integers: str = "") -> np.dtype:
+def record(floats: str, integers: str = "", more_floats: str = "") -> np.dtype:
     """A record type from the names of its fields."""
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
-    return np.dtype(fields, align=True)
+    parts = ((floats, "f8"), (integers, "i8"), (more_floats, "f8"))
+    return np.dtype([(name, kind) for names, kind in parts for name in names.split()], align=True)
 
 
 # The last node is the atmosphere, upstream of all one-node equipment.
@@ -18,18 +18,27 @@ NODE = record(
 )
 
 # One item of equipment. Its kernels get this record as `at`, and `fields` as their first argument.
-# `backing` is the impedance that a store of liquid works against: none if a tank holds its node.
+# A `backing` is the most that a node's pressure can rise per unit of inflow: zero at a tank.
 ITEM = record(
     "time dt flow upstream_pressure downstream_pressure drop elevation density impedance smoothing "
-    "backing fall volume last_flow",
+    "upstream_backing downstream_backing fall volume last_flow",
     "upstream downstream equation update fields slot status",
 )
 
-# A pipe on the grid. Its points start at `first`, and `friction` is the kernel for its `wall`.
+# A pipe on the grid, whose points start at `first`. `admittance` is 1/B.
+# `friction` is the kernel for the fields at `wall`, or zero for the square law.
 PIPE = record(
-    "impedance arriving_upstream arriving_downstream outflow highest highest_at lowest lowest_at",
-    "item upstream downstream first reaches friction wall cavitating cavities_step status",
+    "admittance arriving_upstream arriving_downstream leaving_upstream leaving_downstream "
+    "inflow outflow volume",
+    "upstream downstream first reaches cavitating status friction wall item cavities_step",
+    "highest highest_at lowest lowest_at",
 )
+
+# CHUNK points from `first`, the pipes that they belong to, and how to apply the square law.
+# Inside one pipe they share a `damping`, and F + G between `floor` and `ceiling` is no new extreme.
+CHUNK = 128
+CHUNKS = record("damping floor ceiling", "first first_pipe last_pipe method is_inside")
+NO_FRICTION, BY_SERIES, BY_ROOT = range(3)
 
 # Equipment joined with no pipe between: `size` unknowns from `first`, with this half bandwidth.
 BLOCK = record("impedance", "first size band")

@@ -7,20 +7,28 @@ import numpy as np
 from hydronet.compiled import compiled_with, inner
 from hydronet.equipment.base import Record
 from hydronet.equipment.rows import following, lookup
-from hydronet.machine import doubles
-from hydronet.solvers.blocks import Work, solve_block
+from hydronet.machine import call_for_integer, doubles
+from hydronet.solvers.blocks import Work, solve_block, solve_pair
 from hydronet.solvers.calls import place, update
-from hydronet.solvers.layout import OF_ITEM, OF_NODE, OF_PIPE, OF_TRIGGER
+from hydronet.solvers.extremes import (
+    SMALLEST_CAVITY,
+    cavitate,
+    leaves_envelope,
+    note_extremes,
+    widen_envelope,
+)
+from hydronet.solvers.layout import CHUNK, OF_ITEM, OF_NODE, OF_PIPE, OF_TRIGGER
 from hydronet.solvers.waves import (
     RIPPLE_STEPS,
-    SMALLEST_CAVITY,
     Points,
-    carry,
+    addresses,
+    arrive,
     damp_ripple,
-    note_extremes,
+    end_flows,
     reflect,
-    rewind,
     sample,
+    slide,
+    square_friction,
 )
 
 PAUSED, UNSOLVED = range(2)
@@ -35,6 +43,7 @@ class Arrays(NamedTuple):
     active: np.ndarray  # the items that are not pipes on the grid
     pipes: np.ndarray
     points: Points
+    chunks: np.ndarray
     blocks: np.ndarray
     work: Work
     schedules: np.ndarray
@@ -66,21 +75,30 @@ def _scheduled(schedule: Record, clock: Record) -> float:
 
 
 @inner
-def _begin_step(a: Arrays, clock: Record) -> None:
-    """Move the clock, the schedules and the waves, and gather what reaches each node."""
-    nodes, pipes = a.nodes, a.pipes
-    clock.step += 1
-    clock.time = clock.step * clock.dt
-    for schedule in a.schedules:
-        doubles(schedule.target)[0] = _scheduled(schedule, clock)
-    if len(pipes) and clock.shift == clock.slack:
-        rewind(a.points, clock, pipes[-1].first + pipes[-1].reaches + 1)
-    clock.shift += 1
-    for pipe in pipes:
-        carry(pipe, a.items[pipe.item], a.points, clock)
-        inlet, outlet, admittance = nodes[pipe.upstream], nodes[pipe.downstream], 1 / pipe.impedance
-        inlet.source += (pipe.arriving_upstream - inlet.static) * admittance
-        outlet.source += (pipe.arriving_downstream - outlet.static) * admittance
+def _sweep(a: Arrays, clock: Record) -> None:
+    """Move the waves a step, and gather what reaches each node.
+
+    A pipe is taken up just before its first chunk and handed over just after its last, so that its
+    points are fetched from memory once.
+    """
+    pipes, points = a.pipes, a.points
+    slide(points, clock, CHUNK * len(a.chunks))
+    begun = done = 0
+    for chunk in a.chunks:
+        while begun <= chunk.last_pipe:
+            pipe, begun = pipes[begun], begun + 1
+            reflect(pipe, points, clock, 1)
+            if pipe.friction:
+                ahead, back = addresses(points, clock, pipe.first)
+                call_for_integer(pipe.friction, (pipe.wall, a.items[pipe.item], ahead + 8, back))
+        square_friction(chunk, points, clock)
+        if leaves_envelope(chunk, points, clock):
+            widen_envelope(pipes, chunk, points, clock)
+        while done < begun and pipes[done].first + pipes[done].reaches < chunk.first + CHUNK:
+            pipe, done = pipes[done], done + 1
+            if pipe.cavitating:
+                cavitate(pipe, points, clock)
+            arrive(pipe, a.nodes, points, clock)
 
 
 @inner
@@ -94,7 +112,8 @@ def _solve_step(a: Arrays, clock: Record) -> bool:
             node.pressure = max(pressure, clock.vapor)
     solved = True
     for block in a.blocks:
-        solved &= solve_block(block, a.nodes, a.items, a.work, clock)
+        if not (block.size == 2 and solve_pair(block, a.nodes, a.items, a.work, clock)):
+            solved &= solve_block(block, a.nodes, a.items, a.work, clock)
     return solved
 
 
@@ -114,12 +133,6 @@ def _close_node(node: Record, clock: Record) -> int:
 
 
 @inner
-def _add_volume(item: Record, dt: float) -> None:
-    item.volume += 0.5 * dt * (item.flow + item.last_flow)
-    item.last_flow = item.flow
-
-
-@inner
 def _end_step(a: Arrays, clock: Record) -> None:
     """Commit the solved step to every item, node and pipe."""
     nodes = a.nodes
@@ -129,7 +142,8 @@ def _end_step(a: Arrays, clock: Record) -> None:
         place(item, nodes)
         nodes[item.upstream].source -= item.flow
         nodes[item.downstream].source += item.flow
-        _add_volume(item, clock.dt)
+        item.volume += 0.5 * clock.dt * (item.flow + item.last_flow)
+        item.last_flow = item.flow
         status = update(item)
         if status != item.status:
             _log(a.events, clock, OF_ITEM, index, item.status, status)
@@ -141,12 +155,9 @@ def _end_step(a: Arrays, clock: Record) -> None:
             _log(a.events, clock, OF_NODE, index, node.status, status)
             node.status = status
     for pipe in a.pipes:
-        item = a.items[pipe.item]
-        reflect(pipe, item, nodes, a.points, clock)
-        _add_volume(item, clock.dt)
+        end_flows(pipe, nodes, clock.dt)
         if clock.step % RIPPLE_STEPS == 0:
-            place(item, nodes)
-            damp_ripple(pipe, item, a.points, clock)
+            damp_ripple(pipe, a.items[pipe.item], nodes, a.points, clock)
         status = pipe.cavitating >> 1
         if status != pipe.status:
             _log(a.events, clock, OF_PIPE, pipe.item, pipe.status, status)
@@ -187,7 +198,11 @@ def advance(a: Arrays, until: int, by_blocks: bool, resume: bool) -> int:
     room = len(a.events) - len(a.items) - len(a.nodes) - len(a.triggers)
     while resume or (clock.step < until and clock.events < room):
         if not resume:
-            _begin_step(a, clock)
+            clock.step += 1
+            clock.time = clock.step * clock.dt
+            for schedule in a.schedules:
+                doubles(schedule.target)[0] = _scheduled(schedule, clock)
+            _sweep(a, clock)
             if not (by_blocks and _solve_step(a, clock)):
                 return UNSOLVED
         resume = False

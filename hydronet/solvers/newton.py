@@ -1,18 +1,26 @@
 """Solve the whole sparse system: by damped Newton, or by scipy.optimize."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, splu
 
 from hydronet.solvers.nodal import LARGEST_SCALE, POLISH, REGULARISER, Linearised, NodalSystem
+from hydronet.solvers.sparse_lu import NodeMatrix
 from hydronet.solvers.system import TYPICAL_PRESSURE
 
 LARGEST_DENSE = 150  # unknowns that MINPACK is given; above it, Newton-Krylov
+LARGEST_PIVOTED = 100  # nodes up to which scipy's LU is quick enough for every step
 PATIENCE = 8  # full steps allowed without a new best
 
 
 def newton_step(nodal: NodalSystem, point: Linearised, regulariser: float = REGULARISER) -> Any:
+    count = len(nodal.nodes)
+    if nodal.dt == 0 and count > LARGEST_PIVOTED and not nodal.is_stubborn:
+        balance, impedance = point.residual[:count], nodal.impedance[0]
+        matrix = nodal.system.derived(NodeMatrix)
+        return matrix.step(point.rows, impedance, balance, point.give, regulariser)
     try:
         factors = splu(nodal.matrix(nodal.scaled_entries(point, regulariser)))
     except RuntimeError:  # exactly singular
@@ -76,7 +84,7 @@ def _optimize(nodal: NodalSystem, start: Linearised, target: float) -> Linearise
         return nodal.at(x).residual * start.weight
 
     def jacobian(x: np.ndarray) -> Any:
-        return nodal.matrix(nodal.scaled_entries(nodal.at(x)._replace(weight=start.weight)))
+        return nodal.matrix(nodal.scaled_entries(replace(nodal.at(x), weight=start.weight)))
 
     try:
         if nodal.size <= LARGEST_DENSE:
@@ -89,6 +97,11 @@ def _optimize(nodal: NodalSystem, start: Linearised, target: float) -> Linearise
     except (ValueError, RuntimeError, OverflowError):
         return start
     return min(nodal.at(found.x), start, key=_error)
+
+
+def _last_resort(nodal: NodalSystem, point: Linearised, target: float) -> Linearised:
+    nodal.is_stubborn = True  # from here on, pivot
+    return _full_steps(nodal, _optimize(nodal, point, target), target)
 
 
 def _until_still(nodal: NodalSystem, point: Linearised, tolerance: float) -> Linearised:
@@ -122,7 +135,7 @@ def solve(
         remedies = (
             lambda: _damped_steps(nodal, best, target),
             lambda: _continuation(nodal, x, target),
-            lambda: _full_steps(nodal, _optimize(nodal, best, target), target),
+            lambda: _last_resort(nodal, best, target),
         )
         for remedy in remedies:
             if best.error > target * 100:

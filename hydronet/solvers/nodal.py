@@ -4,8 +4,8 @@ In a time step, each pipe on the grid gives a C- row for its inlet and a C+ row 
 Flows are scaled by an impedance, so that every unknown and every residual is in pascals.
 """
 
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -24,27 +24,30 @@ LARGEST_SCALE = 1e9  # Pa: a diverging iterate must not loosen its own tolerance
 POLISH = 1e-4  # Newton aims this far below the tolerance, which costs it about one more step
 
 
-class Linearised(NamedTuple):
+@dataclass
+class Linearised:
     """The system at one point."""
 
     x: np.ndarray
     residual: np.ndarray
-    entries: np.ndarray  # of the Jacobian, in the order of NodalSystem.pattern
     weight: np.ndarray  # brings each row's derivatives to about one
+    rows: np.ndarray  # of each flow's equation, as its kernel gave it
+    give: np.ndarray  # each node's derivative by its own pressure
+    share: np.ndarray  # how much of each node's row is its balance, and not a cavity's pressure
 
-    @property
+    @cached_property
     def scale(self) -> float:
-        return float(min(max(np.abs(self.x).max(), TYPICAL_PRESSURE), LARGEST_SCALE))
+        return float(min(max(self.x.max(), -self.x.min(), TYPICAL_PRESSURE), LARGEST_SCALE))
 
     @property
     def misfit(self) -> np.ndarray:
         """Each row's residual, relative to the size of the unknowns."""
         return np.abs(self.residual * self.weight) / self.scale
 
-    @property
+    @cached_property
     def error(self) -> float:
-        worst = float(self.misfit.max())
-        return worst if np.isfinite(worst + self.entries.sum() + self.x.sum()) else np.inf
+        worst = float(np.abs(self.residual * self.weight).max()) / self.scale
+        return worst if np.isfinite(worst + self.x.sum()) and self.weight.min() > 0 else np.inf
 
 
 class NodalSystem:
@@ -62,8 +65,7 @@ class NodalSystem:
         self.active = np.arange(len(system.items)) if active is None else active
         self.pipes = np.zeros(0, PIPE) if pipes is None else pipes
         self.nodes = system.nodes[:-1]
-        self.rows = np.zeros((4, len(self.active)))
-        self.smoothing = 0.0
+        self.smoothing, self.is_stubborn = 0.0, False
 
         items, air = system.items, system.atmosphere
         no_node = np.full(len(self.pipes), air)
@@ -75,7 +77,7 @@ class NodalSystem:
             [items["downstream"][self.active], no_node, self.pipes["downstream"]]
         )
         self.impedance = np.concatenate(
-            [items["impedance"][self.active], *[self.pipes["impedance"]] * 2]
+            [items["impedance"][self.active], *[1 / self.pipes["admittance"]] * 2]
         )
         self.size = air + len(self.leaves)
         self._from, self._into = (
@@ -101,7 +103,7 @@ class NodalSystem:
     def gather(self) -> np.ndarray:
         """The unknowns as the system now holds them."""
         flow = self.system.items["flow"]
-        flows = np.concatenate([flow[self.active], flow[self.pipes["item"]], self.pipes["outflow"]])
+        flows = np.concatenate([flow[self.active], self.pipes["inflow"], self.pipes["outflow"]])
         return np.concatenate([self.nodes["pressure"], self.impedance * flows])
 
     def scatter(self, x: np.ndarray) -> np.ndarray:
@@ -117,17 +119,21 @@ class NodalSystem:
 
     def at(self, x: np.ndarray, commit: bool = False) -> Linearised:
         flows = self.scatter(x)
-        evaluate(self.system.nodes, self.system.items, self.active, self.rows, commit)
-        rows = np.hstack([self.rows, self._pipe_ends(flows)]) if len(self.pipes) else self.rows
-        residual, by_upstream, by_downstream, by_flow = rows
-        by_flow = by_flow / self.impedance
-        size = np.abs(by_downstream) + np.abs(by_flow) + np.abs(by_upstream)
-        balance, by_pressure, share = self._balances(flows)
-        node, incidence = self._incidence
-        entries = [by_pressure, by_flow, incidence * share[node]]
-        entries += [by_upstream[self._from], by_downstream[self._into]]
-        weight = np.concatenate([np.ones(len(balance)), 1 / np.maximum(size, 1e-300)])
-        return Linearised(x, np.concatenate([balance, residual]), np.concatenate(entries), weight)
+        rows = np.empty((4, len(flows)))
+        evaluate(self.system.nodes, self.system.items, self.active, rows, commit)
+        if len(self.pipes):
+            rows[:, len(self.active) :] = self._pipe_ends(flows)
+        balance, give, share = self._balances(flows)
+        size = np.abs(rows[1]) + np.abs(rows[2]) + np.abs(rows[3]) / self.impedance + 1e-300
+        weight = np.concatenate([np.ones(len(balance)), 1 / size])
+        return Linearised(x, np.concatenate([balance, rows[0]]), weight, rows, give, share)
+
+    def entries(self, point: Linearised) -> np.ndarray:
+        """The Jacobian, in the order of `pattern`."""
+        (node, incidence), rows = self._incidence, point.rows
+        diagonal = point.give, rows[3] / self.impedance
+        by_pressure = rows[1, self._from], rows[2, self._into]
+        return np.concatenate([*diagonal, incidence * point.share[node], *by_pressure])
 
     def _pipe_ends(self, flows: np.ndarray) -> np.ndarray:
         """C-: P - B·Q = the wave that reaches the inlet. C+: P + B·Q = that at the outlet."""
@@ -160,7 +166,7 @@ class NodalSystem:
         return 0.5 * (cavity + margin - root), share * slope + 1 - share, share
 
     def scaled_entries(self, point: Linearised, regulariser: float = REGULARISER) -> np.ndarray:
-        entries = point.entries * point.weight[self.pattern[0]]
+        entries = self.entries(point) * point.weight[self.pattern[0]]
         entries[: self.size] += regulariser * (entries[: self.size] < regulariser)
         return entries
 

@@ -1,9 +1,10 @@
 """Lay out the fields that kernels read, and find each kernel's machine code."""
 
+import copy
 import functools
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numba
 import numpy as np
@@ -31,46 +32,73 @@ class Packed:
     """Each owner's fields as consecutive floats. A table or an array is held as its address."""
 
     def __init__(self, entries: Iterable[tuple[Any, Fields]]) -> None:
-        self.schedules: list[tuple[int, int, float]] = []  # owner, target address, table
+        self.schedules: list[tuple[int, str, float]] = []  # owner, field, table
+        self.has_arrays = False  # which kernels may write to
+        self.groups: list[Group] = []
         self._kept: dict[int, tuple[Any, np.ndarray]] = {}
         sorted_out: dict[tuple[Any, tuple[str, ...]], tuple[list[int], list[Any]]] = {}
-        count = 0
-        for count, (kernels, fields) in enumerate(entries, 1):
+        for owner, (kernels, fields) in enumerate(entries):
             key = kernels, tuple(fields)
             owners, rows = sorted_out.get(key) or sorted_out.setdefault(key, ([], []))
-            owners.append(count - 1)
-            rows.append(fields.values())
-        self.addresses = np.zeros(count, np.int64)
-        self._group_of = np.zeros(count, np.int64)
-        self.groups: list[Group] = []
+            owners.append(owner)
+            rows.extend(fields.values())
         for (kernels, names), (owners, rows) in sorted_out.items():
             values = np.zeros((len(owners), max(len(names), 1)))
-            self.addresses[owners] = values.ctypes.data + values.strides[0] * np.arange(len(owners))
-            self._group_of[owners] = len(self.groups)
             self.groups.append(Group(kernels, names, np.array(owners), values))
-            for index, column in enumerate(zip(*rows, strict=True)):
-                if any(issubclass(kind, _SPECIAL) for kind in set(map(type, column))):
-                    values[:, index] = self._resolve(column, owners, index)
-                else:
-                    values[:, index] = column
+            for index, name in enumerate(names):
+                column = rows[index :: len(names)]
+                is_special = any(issubclass(kind, _SPECIAL) for kind in set(map(type, column)))
+                values[:, index] = self._resolve(column, owners, name) if is_special else column
+        self._locate()
 
-    def _resolve(self, column: Sequence[Any], owners: list[int], index: int) -> list[float]:
-        pool = np.zeros(sum(value.size for value in column if isinstance(value, Scratch)))
-        free = self._keep(pool, pool)
+    @classmethod
+    def alike(cls, kernels: Any, columns: dict[str, Any]) -> Self:
+        """Owners of one kind, from an array for each field, or a Scratch that each gets one of."""
+        packed, count = cls([]), len(next(iter(columns.values())))
+        if count:
+            values = np.zeros((count, len(columns)))
+            for index, column in enumerate(columns.values()):
+                if isinstance(column, Scratch):
+                    column = packed._scratch(np.full(count, column.size))
+                values[:, index] = column
+            packed.groups.append(Group(kernels, tuple(columns), np.arange(count), values))
+            packed._locate()
+        return packed
+
+    def copy(self) -> Self:
+        """The same fields with their own state, which shares the tables."""
+        twin = copy.copy(self)
+        twin.groups = [group._replace(values=group.values.copy()) for group in self.groups]
+        twin._locate()
+        return twin
+
+    def _locate(self) -> None:
+        count = sum(len(group.owners) for group in self.groups)
+        self.addresses, self._group_of = np.zeros((2, count), np.int64)
+        for number, (_, _, owners, values) in enumerate(self.groups):
+            self.addresses[owners] = values.ctypes.data + values.strides[0] * np.arange(len(owners))
+            self._group_of[owners] = number
+
+    def _resolve(self, column: Sequence[Any], owners: list[int], name: str) -> list[float]:
+        sizes = [value.size for value in column if isinstance(value, Scratch)]
+        scratch = iter(self._scratch(np.array(sizes)) if sizes else ())
         numbers = []
         for owner, value in zip(owners, column, strict=True):
             if isinstance(value, Curve):
-                target = int(self.addresses[owner]) + 8 * index
-                self.schedules.append((owner, target, self.table(value)))
+                self.schedules.append((owner, name, self.table(value)))
                 value = value(0.0)
             elif isinstance(value, Lookup):
                 value = self.table(value.curve)
             elif isinstance(value, Scratch):
-                value, free = free, free + 8 * value.size
+                value = next(scratch)
             elif isinstance(value, np.ndarray):
-                value = self._keep(value, np.ascontiguousarray(value, float))
+                value, self.has_arrays = self._keep(value, np.ascontiguousarray(value, float)), True
             numbers.append(value)
         return numbers
+
+    def _scratch(self, sizes: np.ndarray) -> np.ndarray:
+        pool, self.has_arrays = np.zeros(sizes.sum()), True
+        return np.asarray(self._keep(pool, pool) + 8 * (sizes.cumsum() - sizes))
 
     def _keep(self, source: Any, array: np.ndarray) -> float:
         """An array's address, which stays good as long as this object lives."""
@@ -80,15 +108,17 @@ class Packed:
         """The address of a curve in the form that `lookup` reads."""
         return self._keep(curve, np.concatenate(([len(curve.x)], curve.x, curve.y)))
 
-    def group(self, owner: int) -> Group:
-        return self.groups[self._group_of[owner]]
-
     def address(self, owner: int, name: str) -> int:
-        return int(self.addresses[owner]) + 8 * self.group(owner).names.index(name)
+        names = self.groups[self._group_of[owner]].names
+        return int(self.addresses[owner]) + 8 * names.index(name)
 
-    def value(self, owner: int, name: str) -> float:
-        group = self.group(owner)
-        return float(group.values[np.searchsorted(group.owners, owner), group.names.index(name)])
+    def column(self, name: str, equation: Any = None) -> np.ndarray:
+        """A field of every owner, or of those with this equation; NaN for the others."""
+        found = np.full(len(self.addresses), np.nan)
+        for kernels, names, owners, values in self.groups:
+            if name in names and (equation is None or kernels.equation is equation):
+                found[owners] = values[:, names.index(name)]
+        return found
 
     def entry_points(self, kernel: str, result: Any, *more: Any) -> np.ndarray:
         """For each owner, the address of kernel(its fields, its item, *more), compiled."""

@@ -38,17 +38,22 @@ def recorded_fields(system: System) -> dict[str, tuple[list[int], str]]:
     return found
 
 
-def standard_channels(system: System, pipes: np.ndarray) -> dict[str, Channel]:
+def flow_addresses(system: System, pipes: np.ndarray, end: str = "inflow") -> np.ndarray:
+    """Where each item's flow is kept during a run."""
     flows = field_addresses(system.items, "flow")
-    outflows = flows.copy()
-    outflows[pipes["item"]] = field_addresses(pipes, "outflow")
+    flows[pipes["item"]] = field_addresses(pipes, end)
+    return flows
+
+
+def standard_channels(system: System, pipes: np.ndarray) -> dict[str, Channel]:
+    flows, outflows = (flow_addresses(system, pipes, end) for end in ("inflow", "outflow"))
     network = system.network
     channels = {
         "pressure": Channel(system.node_names, field_addresses(system.nodes, "pressure")[:-1], ""),
         "flow": Channel(list(network.equipment), flows, ""),
         "outlet_flow": Channel(list(network.pipes), outflows[system.is_pipe], ""),
     }
-    for field, (owners, unit) in recorded_fields(system).items():
+    for field, (owners, unit) in system.derived(recorded_fields).items():
         sources = np.array([system.fields.address(owner, field) for owner in owners], np.int64)
         channels[f".{field}"] = Channel([system.equipment[i].name for i in owners], sources, unit)
     return channels

@@ -23,8 +23,8 @@ class SealedSections:
         count = len(nodal.nodes)
         joined = np.ones((2, len(nodal.active)), bool)
         for sign in (-1, 1):
-            nodal.at(np.concatenate([x[:count], x[count:] + sign * NUDGE]))
-            joined &= nodal.rows[1:3] != 0
+            nudged = nodal.at(np.concatenate([x[:count], x[count:] + sign * NUDGE]))
+            joined &= nudged.rows[1:3] != 0
         # An item that holds only one of its pressures ties that node to the atmosphere.
         ends = np.where(joined, [nodal.leaves, nodal.enters], count)
         ties = sparse.coo_array((np.ones(ends.shape[1]), tuple(ends)), shape=(count + 1,) * 2)

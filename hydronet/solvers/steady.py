@@ -49,9 +49,8 @@ def _first_guess(nodal: NodalSystem) -> np.ndarray:
     with np.errstate(all="ignore"):
         sloped = nodal.at(typical)
         still = nodal.at(rest)
-        entries, diagonal = still.entries.copy(), slice(0, nodal.size)
-        entries[diagonal] = np.maximum(still.entries[diagonal], np.abs(sloped.entries[diagonal]))
-        guess = newton_step(nodal, still._replace(entries=entries), regulariser=1e-6)
+        still.rows[3] = np.maximum(still.rows[3], np.abs(sloped.rows[3]))
+        guess = newton_step(nodal, still, regulariser=1e-6)
     return guess if np.isfinite(guess).all() else rest
 
 

@@ -1,5 +1,9 @@
 """A network as flat arrays."""
 
+import copy
+from collections.abc import Callable
+from typing import Any, TypeVar
+
 import numpy as np
 from numba import types
 
@@ -13,35 +17,64 @@ from hydronet.solvers.packing import Packed
 TYPICAL_PRESSURE = 1e5  # Pa
 TYPICAL_VELOCITY = 1.0  # m/s
 
+T = TypeVar("T")
+
 
 class System:
-    """The nodes and items of a network, with their state. Solving changes this, not the network."""
+    """The nodes and items of a network, with their state. Solving changes this, not the network.
+
+    The network keeps its unsolved arrays until it is added to, so a second solve only copies them.
+    """
 
     def __init__(self, network: Network) -> None:
-        self.warnings = [*network.notes, *check_network(network)]
+        blank = network.cache.get("system")
+        if blank is None or blank.fluid is not network.fluid or blank.fields.has_arrays:
+            self._lay_out(network)
+            blank = network.cache["system"] = copy.copy(self)
+        self.__dict__.update(blank.__dict__)
         self.network = network
+        self.warnings: list[str] = [*network.notes, *blank.warnings]
+        self.nodes: np.ndarray = blank.nodes.copy()
+        self.items: np.ndarray = blank.items.copy()
+        self.fields: Packed = blank.fields.copy()
+        self.items["fields"] = self.fields.addresses
+
+    def _lay_out(self, network: Network) -> None:
+        self.warnings, self.fluid = check_network(network), network.fluid
+        self._derived: dict[Callable[..., Any], Any] = {}
         self.equipment = list(network.equipment.values())
         self.node_names = list(network.nodes)
         self.node_index = {name: index for index, name in enumerate(self.node_names)}
         self.item_index = {name: index for index, name in enumerate(network.equipment)}
-        self.is_pipe = np.array([isinstance(item, Pipe) for item in self.equipment])
         self.elevation = np.array(list(network.elevations.values()))
 
-        fluid = network.fluid
+        self.is_pipe = np.array([isinstance(item, Pipe) for item in self.equipment])
+        self.sets_pressure = np.array([item.sets_pressure for item in self.equipment])
+        self.pipes = np.fromiter(network.pipes.values(), object)
+        self.pipe_areas = np.array([pipe.area for pipe in self.pipes])
+        self.has_profile = np.array([pipe.profile is not None for pipe in self.pipes], bool)
+
+        fluid = self.fluid
         self.nodes = np.zeros(len(self.node_names) + 1, NODE)
         self.nodes["static"][:-1] = fluid.specific_weight * self.elevation
         self.fields = Packed((item.kernels(fluid), item.fields(fluid)) for item in self.equipment)
         self.items = self._items()
 
-        areas = np.array([pipe.area for pipe in network.pipes.values()])
-        usual = TYPICAL_VELOCITY * (np.median(areas) if len(areas) else 0.01)
+        usual = TYPICAL_VELOCITY * (np.median(self.pipe_areas) if len(self.pipes) else 0.01)
         self.typical_flow = np.full(len(self.items), usual)
-        self.typical_flow[self.is_pipe] = TYPICAL_VELOCITY * areas
+        self.typical_flow[self.is_pipe] = TYPICAL_VELOCITY * self.pipe_areas
         self.items["impedance"] = self.nodes["impedance"] = TYPICAL_PRESSURE / usual
 
     @property
     def atmosphere(self) -> int:
         return len(self.node_names)
+
+    def derived(self, work_out: Callable[["System"], T]) -> T:
+        """Something that follows from the network alone, worked out once for all its solves."""
+        if work_out not in self._derived:
+            self._derived[work_out] = work_out(self)
+        found: T = self._derived[work_out]
+        return found
 
     def _items(self) -> np.ndarray:
         items = np.zeros(len(self.equipment), ITEM)
@@ -52,8 +85,7 @@ class System:
         static = self.nodes["static"]
         items["fall"] = np.where(up == air, 0.0, static[up] - static[down])
         items["elevation"] = self.elevation[down]
-        items["density"] = self.network.fluid.density
-        items["fields"] = self.fields.addresses
+        items["density"] = self.fluid.density
         items["equation"] = self.fields.entry_points("equation", ROW)
         items["update"] = self.fields.entry_points("update", types.int64)
         return items

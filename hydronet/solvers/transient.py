@@ -72,18 +72,19 @@ class Run:
         self.clock = np.zeros(1, CLOCK)
         self.clock[["dt", "vapor", "tolerance"]] = grid.dt, self.vapor, settings.tolerance
         self.clock[["steps", "stride", "slack"]] = grid.steps, self.stride, SLACK
-        schedules, triggers, starts = wire_controls(system)
+        schedules, triggers, starts = wire_controls(system, pipes)
         log = np.empty(len(system.items) + len(system.nodes) + len(triggers) + 4096, EVENT)
         self.arrays = Arrays(
             self.clock, system.nodes, system.items, self.active, pipes, self.points.points,
-            blocks, work, schedules, triggers, starts, probes, log, sources, history,
+            self.points.chunks, blocks,
+            work, schedules, triggers, starts, probes, log, sources, history,
         )  # fmt: skip
         self.events = [log[:0].copy()]
         self._nodal: NodalSystem | None = None
 
     def _check_tanks(self) -> None:
         system = self.system
-        for index in np.flatnonzero(system.items["upstream"] == system.atmosphere).tolist():
+        for index in np.flatnonzero(system.sets_pressure).tolist():
             if isinstance(tank := system.equipment[index], Tank):
                 height = system.items["elevation"][index]
                 if tank.lowest_pressure(height, system.network.fluid) < self.vapor:
@@ -104,7 +105,7 @@ class Run:
         lumped = grid.reaches == 0
         half = 0.5 * self.points.compliance[lumped] / grid.dt
         storage = at_both_ends(np.flatnonzero(system.is_pipe)[lumped], half)
-        admittance = storage + at_both_ends(pipes["item"], 1 / pipes["impedance"])
+        admittance = storage + at_both_ends(pipes["item"], pipes["admittance"])
 
         # A block's flows are measured against the impedance of the widest pipes that meet it.
         inside = block_of >= 0
@@ -116,13 +117,12 @@ class Run:
         nodes["impedance"][inside] = blocks["impedance"][block_of[inside]]
         ends = system.items["downstream"][self.active]
         system.items["impedance"][self.active] = nodes["impedance"][ends]
-        held = ends[[system.equipment[index].sets_pressure for index in self.active.tolist()]]
-        system.items["backing"][self.active] = np.where(
-            np.isin(ends, held), 0, nodes["impedance"][ends]
-        )
-
         trace = np.where(admittance == 0, TRACE_STORAGE / nodes["impedance"], 0.0)
         nodes["storage"], nodes["admittance"] = storage + trace, admittance + trace
+        backing = np.append(1 / nodes["admittance"], 0.0)
+        backing[system.items["downstream"][system.sets_pressure]] = 0.0
+        for end in ("upstream", "downstream"):
+            system.items[f"{end}_backing"] = backing[system.items[end]]
         nodes["pressure"] = np.maximum(nodes["pressure"], self.vapor)
         nodes["highest"] = nodes["lowest"] = nodes["last_pressure"] = nodes["pressure"]
         nodes["source"] = nodes["storage"] * nodes["pressure"]
@@ -141,7 +141,7 @@ class Run:
     def march(self, progress: Callable[[float], object] | None = None) -> None:
         """Run to the end. After a SolverError, what was recorded until then is still good."""
         by_blocks = self.settings.solver == "auto"
-        chunk = max(1_000_000 // (len(self.points.steady_pressure) + 100 * len(self.active)), 1)
+        chunk = max(1_000_000 // (self.points.count + 100 * len(self.active)), 1)
         resume, reported = True, time.perf_counter()
         while resume or self.step < self.grid.steps:
             began, until = time.perf_counter(), min(self.step + chunk, self.grid.steps)
@@ -176,6 +176,12 @@ class Run:
                 time=now,
                 place=place,
             )
+
+    def volumes(self) -> np.ndarray:
+        """What has passed through each item, or into each pipe."""
+        volumes = self.system.items["volume"].copy()
+        volumes[self.points.pipes["item"]] = self.points.pipes["volume"]
+        return volumes
 
     def recorded(self) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         """The recorded times, and each channel's table of values."""

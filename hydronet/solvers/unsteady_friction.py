@@ -14,11 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from hydronet.equipment.base import Fields, Record
+from hydronet.compiled import inner_with
+from hydronet.equipment.base import Fields, Record, Scratch
 from hydronet.errors import InputError
 from hydronet.fluid.friction import LAMINAR_LIMIT
-from hydronet.machine import doubles
-from hydronet.solvers.interiors import Reaches, table_fields, tabulated_loss
+from hydronet.machine import SPARE, doubles, onward, spare_doubles
+from hydronet.solvers.interiors import Reaches, steady_losses, table_fields
 
 BAND = 1.4  # ratio of √n across a band
 FORGOTTEN = 10.0  # n·Δτ beyond which a term lasts no longer than its own step
@@ -51,6 +52,30 @@ def weighting_terms(reynolds: float, step: float) -> tuple[np.ndarray, np.ndarra
     return np.append(weights, -np.diff(beyond) * middle), np.append(rates, middle), beyond[-1]
 
 
+@inner_with(fastmath={"contract"})
+def _advance(wall: Record, pipe: Record, forward: Any, backward: Any, first: int) -> None:
+    """Up to SPARE reaches, from the reach `first`."""
+    history, flow = doubles(wall.history + 8 * first), doubles(wall.flow + 8 * first)
+    drives, steady, change = spare_doubles(), spare_doubles(), spare_doubles()
+    count, instant, ease = min(SPARE, int(wall.reaches) - first), wall.instant, 1 / wall.resistance
+    for i in range(count):
+        drives[i] = forward[i] - backward[i] - history[i] + instant * flow[i]
+    steady_losses(wall, pipe, drives, steady, count)
+    for i in range(count):
+        change[i] = (drives[i] - steady[i]) * ease - flow[i]
+        loss = steady[i] + history[i] + instant * change[i]
+        forward[i] -= loss
+        backward[i] += loss
+        flow[i] += change[i]
+        history[i] = 0.0
+    for term in range(int(wall.terms)):
+        decay, gain = doubles(wall.decay)[term], doubles(wall.gain)[term]
+        memory = doubles(wall.memory + 8 * (first * wall.terms + term * count))
+        for i in range(count):
+            memory[i] = decay * (memory[i] + gain * change[i])
+            history[i] += memory[i]
+
+
 class Unsteady:
     """Quasi-steady friction plus the convolution, with W frozen at the initial Reynolds number."""
 
@@ -71,29 +96,13 @@ class Unsteady:
             "terms": len(rates),
             "decay": decay,
             "gain": gain,
-            "memory": np.zeros(len(rates) * reaches.count),
-            "history": np.zeros(reaches.count),
+            "memory": Scratch(len(rates) * reaches.count),
+            "history": Scratch(reaches.count),
             "flow": np.full(reaches.count, reaches.flow),
-            "change": np.zeros(reaches.count),
         }
 
     @staticmethod
     def friction(wall: Record, pipe: Record, forward: Any, backward: Any) -> int:
-        table, history = doubles(wall.table), doubles(wall.history)
-        flow, change, count = doubles(wall.flow), doubles(wall.change), int(wall.reaches)
-        for i in range(count):
-            drive = forward[i] - backward[i] - history[i] + wall.instant * flow[i]
-            steady = tabulated_loss(wall, pipe, table, wall.scale, drive)
-            change[i] = (drive - steady) / wall.resistance - flow[i]
-            loss = steady + history[i] + wall.instant * change[i]
-            forward[i] -= loss
-            backward[i] += loss
-            flow[i] += change[i]
-            history[i] = 0.0
-        for term in range(int(wall.terms)):
-            decay, gain = doubles(wall.decay)[term], doubles(wall.gain)[term]
-            memory = doubles(wall.memory + 8 * term * count)
-            for i in range(count):
-                memory[i] = decay * (memory[i] + gain * change[i])
-                history[i] += memory[i]
+        for first in range(0, int(wall.reaches), SPARE):
+            _advance(wall, pipe, onward(forward, first), onward(backward, first), first)
         return 0

@@ -55,7 +55,7 @@ ITEMS = [
 def wrong_columns(nodal, x):
     """Unknowns whose derivatives differ from central differences. Corners are passed over."""
     point = nodal.at(x)
-    exact = nodal.matrix(point.entries).toarray() * point.weight[:, None]
+    exact = nodal.matrix(nodal.entries(point)).toarray() * point.weight[:, None]
     compared = 0
     for column in range(nodal.size):
         step = np.zeros(nodal.size)
@@ -89,7 +89,7 @@ def check(net):
 
     try_points(steady)
     settings = Settings(0.1, None, 0.02, "quasi_steady", True, "auto", 1e-8, None)
-    run = Run(system, choose_grid(net, 0.1, None, 0.02), settings)
+    run = Run(system, choose_grid(system, 0.1, None, 0.02), settings)
     run.march()
     try_points(run.nodal)
 
