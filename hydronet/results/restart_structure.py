@@ -13,6 +13,7 @@ from hydronet.network.routes import directions
 from hydronet.parameters import choose
 from hydronet.results.restart_shear import not_laminar
 from hydronet.solvers.gel_cells import HIGHEST_REYNOLDS, recorded_structure
+from hydronet.solvers.pipe_shear import rheology_of
 from hydronet.solvers.transient import Run
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ class RheologyRecord:
     """`structure` has, for each pipe on the grid, times and values by time, place and reach."""
 
     def __init__(self, run: Run) -> None:
-        rheology = run.system.network.fluid.rheology
+        rheology = rheology_of(run.system.network.fluid)
         self.structure: dict[str, tuple[np.ndarray, np.ndarray]] = {}
         self.warnings: list[str] = []
         self.assumption = (

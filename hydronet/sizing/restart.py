@@ -164,14 +164,15 @@ def _is_route(pipe: Any) -> bool:
 def _stress_integral(net: Network, given: _Options, length: float) -> Callable[[Any], Any]:
     """∫ yield stress dx, from the start of the route to any distance."""
     stress = given.yield_stress
-    if stress is None and net.fluid.rheology is None:
+    if stress is None and net.fluid.rheology is not None:
+        stress = net.fluid.rheology.gel_stress
+    if stress is None:
         raise InputError(
             "restart_pressure needs a yield stress. Give the liquid a rheology, such as "
             "hn.Bingham, or give yield_stress."
         )
     if not isinstance(stress, Curve):
-        uniform = net.fluid.rheology.gel_stress if stress is None else stress
-        return lambda distance: uniform * distance
+        return lambda distance: stress * distance
     x, y = stress.x, stress.y
     if x[0] > 1e-3 * length or x[-1] < 0.999 * length:
         raise InputError(
