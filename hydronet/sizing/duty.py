@@ -22,6 +22,7 @@ from hydronet.sizing.checks import has_bellows, has_opened
 from hydronet.sizing.installation import arrangement, relief_device, relief_devices
 from hydronet.sizing.liquid import WATER_DENSITY, LiquidRelief
 from hydronet.solvers.grid import choose_grid
+from hydronet.solvers.system import System
 from hydronet.studies.scenarios import require_network, solve
 from hydronet.units import GAUGE, Quantity
 
@@ -155,7 +156,7 @@ def sustained_duty(net: Network, device: ReliefDevice) -> Duty | None:
 
 def surge_duty(net: Network, device: ReliefDevice, settings: dict[str, Any]) -> Duty | None:
     """The highest flow through an ideal device, on the grid that the real one would get."""
-    grid = choose_grid(net, settings["duration"], settings.get("dx"), settings.get("dt"))
+    grid = choose_grid(System(net), settings["duration"], settings.get("dx"), settings.get("dt"))
     every = math.ceil(grid.steps * (len(net.nodes) + 2 * len(net.equipment)) / MOST_VALUES)
     settings = settings | {"dx": None, "dt": grid.dt, "record_every": every * grid.dt}
     surge = solve(with_ideal_device(net, device), **settings)
