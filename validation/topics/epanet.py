@@ -19,7 +19,8 @@ differs most. The tolerances are 0.02 m, and 0.1% of the network's largest flow;
 therefore shown with that largest flow added.
 
 EPANET is run with `DAMPLIMIT 0.01`. Without it, it stops on ky10 at a state that is not a solution:
-[epanet.md](epanet.md#where-epanet-itself-is-wrong) has the figures.
+[epanet.md](epanet.md#where-epanet-itself-is-wrong) has the figures. The last row shows that this state
+is ky10 with that pump stopped, leaving out the two nodes that it cuts off.
 """
 NETWORKS = ("Net1", "Net2", "Net3", "Net6", "ky4", "ky10")
 HEAD_TOLERANCE, FLOW_TOLERANCE = 0.02, 1e-3
@@ -33,7 +34,7 @@ def shipped(name: str) -> Path:
     return Path(find_spec("wntr").origin).parent / "library" / "networks" / f"{name}.inp"
 
 
-def run_epanet(path: Path, accuracy: float = 1e-6) -> tuple[pd.Series, pd.Series]:
+def run_epanet(path: Path, accuracy: float = 1e-6, damping: float = 0.01) -> tuple[pd.Series, pd.Series]:
     """EPANET's heads in m and flows in m³/s at time zero, by id."""
     import ctypes
 
@@ -54,7 +55,7 @@ def run_epanet(path: Path, accuracy: float = 1e-6) -> tuple[pd.Series, pd.Series
             library, project = epanet.ENlib, epanet._project
             library.EN_setoption(project, EN.TRIALS, ctypes.c_double(1000))
             library.EN_setoption(project, EN.ACCURACY, ctypes.c_double(accuracy))
-            library.EN_setoption(project, DAMP_LIMIT, ctypes.c_double(0.01))
+            library.EN_setoption(project, DAMP_LIMIT, ctypes.c_double(damping))
             epanet.ENopenH()
             epanet.ENinitH(0)
             epanet.ENrunH()
@@ -83,6 +84,16 @@ def compare(path: Path) -> Iterator[Check]:
     yield Check(path.stem, f"flow in {link} + largest, m³/s", "computed", expected, ours, tolerance)
 
 
+def undamped_ky10() -> Check:
+    heads = run_epanet(shipped("ky10"), damping=0)[0].drop(["O-Pump-11", "I-RV-4"])
+    stopped = hn.read_network(shipped("ky10")).replace("~@Pump-11", speed=0)
+    ours = hn.solve_steady(stopped).head[heads.index]
+    node = (ours - heads).abs().idxmax()
+    case, tolerance = "ky10 undamped, Pump-11 stopped", HEAD_TOLERANCE / heads[node]
+    return Check(case, f"head at {node}, m", "computed", heads[node], ours[node], tolerance)
+
+
 def checks() -> Iterator[Check]:
     for name in NETWORKS:
         yield from compare(shipped(name))
+    yield undamped_ky10()
