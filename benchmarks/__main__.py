@@ -10,13 +10,23 @@ import sys
 import warnings
 
 import hydronet as hn
-from benchmarks import against_peers
+from benchmarks import against_peers, alone, scaling
 from benchmarks.peers import HERE, CommandError
 from benchmarks.table import Bench
 from benchmarks.workers.protocol import CLOCKS
 
 CASES = {
     "line": against_peers.line,
+    "defaults": alone.defaults,
+    "cavitation": alone.cavitation,
+    "disk": alone.disk,
+    "tnet3": against_peers.tnet3,
+    "bwsn": against_peers.bwsn,
+    "net6": against_peers.net6,
+    "scaling": scaling.tenfold,
+    "memory": scaling.memory,
+    "import": alone.imports,
+    "readme": alone.readme,
 }
 # Scripts with reports of their own, which run only when named.
 SCRIPTS = [

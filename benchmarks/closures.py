@@ -1,7 +1,8 @@
 """The valve closures that are timed, as hydronet and the peers are each given them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 from runpy import run_path
 
@@ -30,6 +31,9 @@ class Closure:
     def solve(self, **changes):
         settings = {"duration": self.duration, "dt": self.dt, "friction": "constant"}
         return hn.solve_transient(self.network, **settings | changes)
+
+    def with_wave_speeds(self, speeds: dict[str, float]) -> "Closure":
+        return replace(self, network=_read(self.path, self.valve, speeds))
 
     def job(self) -> dict:
         """The same case, for a peer's worker."""
@@ -61,15 +65,32 @@ class Closure:
         }
 
 
-def model(name: str) -> hn.Network:
-    return run_path(str(MODELS / f"{name}.py"))["network"]
+def model(name: str) -> dict:
+    return run_path(str(MODELS / f"{name}.py"))
 
 
 def line(dx: float = 1, duration: float = 60) -> Closure:
     """The 5 km water line."""
-    network = model("water_line").replace("line", wave_speed=WAVE_SPEED)
+    network = model("water_line")["network"].replace("line", wave_speed=WAVE_SPEED)
     network = network.replace("block", opening=CLOSURE)
     return Closure(network, "block", network["line"].hydraulic_diameter, duration, dx / WAVE_SPEED)
+
+
+def mesh(side: int) -> Closure:
+    """A square mesh of mains with a draw at each crossing, and a valve at its far corner."""
+    network = hn.Network(hn.Liquid(998, 1e-3)).add(
+        hn.Tank("supply", "0,0", pressure="10 bar"),
+        hn.BlockValve("block", f"{side - 1},{side - 1}", "outlet", cv=100, opening=CLOSURE),
+        hn.Tank("delivery", "outlet", pressure="2 bar"),
+    )
+    for i, j in product(range(side), repeat=2):
+        here = f"{i},{j}"
+        network.add(hn.Demand(f"draw {here}", here, 0.1 / side**2))
+        main = {"length": 100 + (7 * i + 13 * j) % 50, "diameter": 0.3, "wave_speed": WAVE_SPEED}
+        for m, n in ((i + 1, j), (i, j + 1)):
+            if max(m, n) < side:
+                network.add(hn.Pipe(f"{here} to {m},{n}", here, f"{m},{n}", **main))
+    return Closure(network, "block", 0.3, duration=2, dt=0.005)
 
 
 def tnet3() -> Closure:
@@ -77,13 +98,16 @@ def tnet3() -> Closure:
 
 
 def bwsn() -> Closure:
-    return _example("BWSN_F", "VALVE-14827", bore=14 * 0.0254, duration=2)
+    return _example("BWSN_F", "VALVE-14828", bore=12 * 0.0254, duration=2)
 
 
 def _example(name: str, valve: str, bore: float, duration: float) -> Closure:
     path = PTSNET.example(f"{name}.inp")
-    network = hn.read_network(path, wave_speed=WAVE_SPEED).replace(valve, opening=CLOSURE)
-    return Closure(network, valve, bore, duration, 0.005, path)
+    return Closure(_read(path, valve, WAVE_SPEED), valve, bore, duration, 0.005, path)
+
+
+def _read(path: Path, valve: str, wave_speed) -> hn.Network:
+    return hn.read_network(path, wave_speed=wave_speed).replace(valve, opening=CLOSURE)
 
 
 def points(result) -> int:

@@ -24,6 +24,14 @@ class Bench:
         action()
         return best_of(action, times * self.repeats, self.clock)
 
+    def in_turn(self, *actions) -> list[float]:
+        """The best times of calls that alternate, so that a busy spell slows them alike."""
+        rounds = [
+            [best_of(action, 1, self.clock)[0] for action in actions]
+            for _ in range(1 + 2 * self.repeats)
+        ]
+        return [min(times) for times in zip(*rounds[1:], strict=True)]
+
     def row(self, case: str, ours: str, other: str, ratio: str, target: str, met: bool) -> None:
         self.rows.append((case, ours, other, ratio, target, "met" if met else "**missed**"))
 

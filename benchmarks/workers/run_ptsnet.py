@@ -1,6 +1,7 @@
 """Close a valve in PTSNet, in one process. Only its time steps are timed, once compiled."""
 
-import shutil
+import re
+from pathlib import Path
 
 import numpy as np
 from protocol import best_of, peak_memory, serve
@@ -18,6 +19,9 @@ def simulation(job, path):
         "skip_compatibility_check": True,
     }
     model = PTSNETSimulation(workspace_name="benchmark", inpfile=path, settings=settings)
+    # A flat curve of discharge coefficient makes flow proportional to the setting.
+    model.add_curve("flat", "valve", np.linspace(0, 1, 4), np.ones(4))
+    model.assign_curve_to("flat", job["valve"])
     times = np.arange(dt, job["closure"][-1][0] + 2 * dt, dt)
     openings = np.interp(times, *np.transpose(job["closure"]))
     # It rounds times down to a step, so each is given mid-step.
@@ -28,7 +32,11 @@ def simulation(job, path):
 
 
 def solve(job):
-    path = shutil.copy(job["path"], "network.inp")  # it writes beside its input
+    # It moves EPANET's clock on before it solves, by 1 s at the least, and so would miss the
+    # controls of time zero. Its scratch copy has them at 1 s, to start from the same steady state.
+    path, text = "network.inp", Path(job["path"]).read_text()
+    text = re.sub(r"(?im)^\s*duration\s.*$", "Duration 0", text)
+    Path(path).write_text(text.replace("AT TIME 0:00:00", "AT TIME 0:00:01"))
     model = None
 
     def prepare():
@@ -37,10 +45,12 @@ def solve(job):
         model = simulation(job, path)
 
     seconds, _ = best_of(lambda: model.run(), job["repeats"], job["clock"], prepare)
+    pipes = model.ss["pipe"]
     return {
         "seconds": seconds,
         "points": int(model.num_points),
         "memory": peak_memory(),
+        "wave_speeds": dict(zip(pipes.labels, pipes.wave_speed.tolist(), strict=True)),
         "time": model["time"].tolist(),
         "head": model["node"].head[job["node"]].tolist(),
     }

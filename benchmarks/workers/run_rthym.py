@@ -39,17 +39,20 @@ def solve(job):
     dt = job["dt"]
     times = np.arange(0, job["closure"][-1][0] + 2 * dt, dt)
     settings = setting(job["loss"], np.interp(times, *np.transpose(job["closure"])))
-    solver.set_valve_schedule(valve, list(zip(times, settings, strict=True)))
 
     def run():
         return solver.run(total_time=job["duration"], dt=dt, k_bru=0)
 
+    solver.set_valve_schedule(valve, [(0, settings[0])])
+    drift = moc.FT_TO_M * max(np.ptp(head) for head in run()["node_head"].values())
+    solver.set_valve_schedule(valve, list(zip(times, settings, strict=True)))
     seconds, result = best_of(run, job["repeats"], job["clock"])
     reaches = np.maximum(np.round(np.array(lengths) / (job["wave_speed"] * dt)), 1)
     return {
         "seconds": seconds,
         "points": int((reaches + 1).sum()),
         "memory": peak_memory(),
+        "drift": drift,  # with no event
         "time": np.asarray(result["time"]).tolist(),
         "head": (moc.FT_TO_M * np.asarray(result["node_head"][node])).tolist(),
     }
