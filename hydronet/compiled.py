@@ -84,7 +84,7 @@ def _options(function: Callable[..., Any], variant: str = "") -> Iterator[dict[s
 def compiled(function: F, **options: Any) -> F:
     """Decorator: a cached numba function that Python or compiled code can call."""
     with _options(function) as shared:
-        return cast(F, numba.njit(no_cfunc_wrapper=True, **shared, **options)(function))
+        return cast(F, numba.njit(**shared | options | {"no_cfunc_wrapper": True})(function))
 
 
 def compiled_with(**options: Any) -> Callable[[F], F]:
@@ -114,7 +114,7 @@ def callback(function: Callable[..., Any], signature: Any) -> Any:
     fields = [getattr(argument, "dtype", argument) for argument in signature.args]
     variant = "-" + hashlib.sha256(repr(fields).encode()).hexdigest()[:8]
     with _options(function, variant) as shared:
-        return numba.cfunc(signature, _nrt=False, **shared)(function)
+        return numba.cfunc(signature, **shared | {"_nrt": False})(function)
 
 
 @contextlib.contextmanager

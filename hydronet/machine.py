@@ -3,9 +3,12 @@
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
+
+intrinsic: Any = (
+    extending.intrinsic
+)  # whose own annotation counts the typing context as an argument
 
 DOUBLES = types.CPointer(types.float64)
 SPARE = 256

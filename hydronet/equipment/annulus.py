@@ -12,10 +12,10 @@ class Annulus(Pipe):
     """A pipe whose flow passes between `inner_diameter` and `outer_diameter`."""
 
     alternatives = (("roughness", "friction_factor", "hazen_williams"),)
-    diameter = nps = schedule = None  # type: ignore[assignment]
+    diameter = nps = schedule = None
 
     inner_diameter = Number("m", "Outside diameter of the inner tube.", above=0)
-    outer_diameter = Number("m", "Bore of the outer tube or hole.", above=0)  # type: ignore[assignment]
+    outer_diameter = Number("m", "Bore of the outer tube or hole.", above=0)
 
     def check_section(self) -> None:
         if self.inner_diameter >= self.outer_diameter:

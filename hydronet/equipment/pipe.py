@@ -126,7 +126,8 @@ class Pipe(Link):
         from fluids.piping import nearest_pipe
 
         try:
-            _, bore, _, wall = nearest_pipe(NPS=self.nps, schedule=str(self.schedule).upper())
+            size: Any = self.nps  # fluids annotates it as whole, but takes 0.5 too
+            _, bore, _, wall = nearest_pipe(NPS=size, schedule=str(self.schedule).upper())
         except ValueError:
             raise InputError(
                 f"{self.label}: there is no nps {self.nps:g} in schedule {self.schedule}. "

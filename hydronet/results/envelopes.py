@@ -62,7 +62,11 @@ class Envelopes:
         candidates = [(inlet, 0, 0), (outlet, 0, last)]
         if last > 1:
             time = self.pipes[when][self.gridded[pipe.name]]
-            candidates.append((time, 1, 1 + int(values[1:-1].argmax())))
+            point = 1 + int(values[1:-1].argmax())
+            if sign < 0 and "formed_at" in self.points and self.values(pipe, "formed_at").any():
+                formed = self.values(pipe, "formed_at")  # all share the vapour pressure
+                point = int(np.where(formed > 0, formed, np.inf).argmin())
+            candidates.append((time, 1, point))
         time, _, point = min(c for c in candidates if values[c[2]] >= best - 1e-3)
         return sign * best, pipe.length * point / last, time
 

@@ -13,7 +13,7 @@ from hydronet.solvers.system import System
 def wire_controls(system: System, pipes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The schedule records, the trigger records, and which trigger starts which schedule."""
     fields = system.fields
-    schedules = [(table, 0.0, fields.address(*field)) for *field, table in fields.schedules]
+    schedules = [(table, 0.0, fields.address(i, name)) for i, name, table in fields.schedules]
     trips: dict[int, int] = {}
     triggers, starts = [], []
     for number, trigger in enumerate(system.network.triggers.values()):

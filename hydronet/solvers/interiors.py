@@ -42,8 +42,8 @@ class Reaches(NamedTuple):
 
     def part(self, chosen: Any) -> "Reaches":
         """One pipe of several, or some."""
-        values = (value[chosen] if isinstance(value, np.ndarray) else value for value in self)
-        return Reaches(*(v.item() if isinstance(v, np.generic) else v for v in values))
+        values: list[Any] = [v[chosen] if isinstance(v, np.ndarray) else v for v in self]
+        return self._make(v.item() if isinstance(v, np.generic) else v for v in values)
 
     @property
     def reynolds(self) -> float:

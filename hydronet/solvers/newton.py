@@ -91,7 +91,7 @@ def _optimize(nodal: NodalSystem, start: Linearised, target: float) -> Linearise
             found = optimize.root(residual, start.x, jac=lambda x: jacobian(x).toarray(), tol=1e-13)
         else:
             inverse = LinearOperator((nodal.size,) * 2, splu(jacobian(start.x)).solve, dtype=float)
-            options = {"fatol": target * TYPICAL_PRESSURE / POLISH, "maxiter": 30}
+            options: dict[str, Any] = {"fatol": target * TYPICAL_PRESSURE / POLISH, "maxiter": 30}
             options["jac_options"] = {"inner_M": inverse}
             found = optimize.root(residual, start.x, method="krylov", options=options)
     except (ValueError, RuntimeError, OverflowError):

@@ -16,7 +16,9 @@ VALVE = """
 import hydronet as hn
 from hydronet.compiled import on_first_compile
 net = hn.Network(hn.Liquid(1000)).add(
-    hn.Tank("a", "a", pressure=1e5), hn.BlockValve("v", "a", "b", kv=3600), hn.Tank("b", "b", pressure=0)
+    hn.Tank("a", "a", pressure=1e5),
+    hn.BlockValve("v", "a", "b", kv=3600),
+    hn.Tank("b", "b", pressure=0),
 )
 with on_first_compile(lambda: print("compiling")):
     print(round(hn.solve_steady(net).flow["v"], 2))
@@ -71,7 +73,8 @@ def test_ctrl_c_stops_a_run_that_would_take_hours():
 import signal, hydronet as hn
 from validation.models import load
 signal.signal(signal.SIGINT, signal.default_int_handler)
-hn.solve_transient(load("water_line")[0], 1e5, dx=0.2, record_every=100, progress=lambda _: print(flush=True))
+net = load("water_line")[0]
+hn.solve_transient(net, 1e5, dx=0.2, record_every=100, progress=lambda _: print(flush=True))
 """
     process = start(script, Path(__file__).parents[2])
     try:

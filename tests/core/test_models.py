@@ -11,15 +11,14 @@ from validation import properties
 from validation.models import FOLDER, load, simulate
 
 NAMES = [f.stem for f in sorted(FOLDER.glob("*.py")) if isinstance(load(f.stem)[0], hn.Network)]
-# Column separation is chaotic once cavities collapse, so rounding grows until runs part.
-UNTIL_CHAOS = {"pump_trip": 12}
+CAVITATING = ["pump_trip"]
 
 
 @functools.cache
 def coarse(name):
     """A model with settings that take about 400 steps, for the slow solver."""
     network, settings = load(name)
-    duration = UNTIL_CHAOS.get(name, settings["duration"])
+    duration = settings["duration"]
     kept = {key: settings[key] for key in ("friction", "cavitation") if key in settings}
     return network, kept | {"duration": duration, "dt": duration / 400}
 
@@ -52,8 +51,7 @@ def test_solvers_agree_and_volume_balances(name):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_solvers_agree_on_the_model_as_shipped(name):
-    changes = {"duration": UNTIL_CHAOS[name]} if name in UNTIL_CHAOS else {}
-    runs = [simulate(name, solver=solver, **changes) for solver in ("auto", "scipy")]
+    runs = [simulate(name, solver=solver) for solver in ("auto", "scipy")]
     assert properties.difference(*runs) < 1e-6
 
 
@@ -86,7 +84,7 @@ def nudged(network):
             yield network.replace(name, coefficients=(1.01 * a0, a1, a2))
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if name not in UNTIL_CHAOS])
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in CAVITATING])
 def test_a_small_change_moves_the_peaks_a_little(name):
     network, settings = coarse(name)
     settings = settings | {"dt": settings["dt"] / 4}
