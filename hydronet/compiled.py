@@ -113,8 +113,9 @@ def callback(function: Callable[..., Any], signature: Any) -> Any:
     """Compile a kernel that the time loop calls through its `.address`."""
     fields = [getattr(argument, "dtype", argument) for argument in signature.args]
     variant = "-" + hashlib.sha256(repr(fields).encode()).hexdigest()[:8]
-    with _options(function, variant) as shared:
-        return numba.cfunc(signature, **shared | {"_nrt": False})(function)
+    with _options(function, variant) as options:
+        options["_nrt"] = False
+        return numba.cfunc(signature, **options)(function)
 
 
 @contextlib.contextmanager

@@ -43,7 +43,8 @@ class Reaches(NamedTuple):
     def part(self, chosen: Any) -> "Reaches":
         """One pipe of several, or some."""
         values: list[Any] = [v[chosen] if isinstance(v, np.ndarray) else v for v in self]
-        return self._make(v.item() if isinstance(v, np.generic) else v for v in values)
+        values = [v.item() if isinstance(v, np.generic) else v for v in values]
+        return Reaches(*values)
 
     @property
     def reynolds(self) -> float:
