@@ -102,9 +102,11 @@ WORDS = _spellings(
         "day": "d dia dias",
         "liter": "l lt litro litros",
         "gallon": "gal usgal galao galoes",
+        "imperial_gallon": "igal",
         "oil_barrel": "bbl bbls barrel barrels barril barris",
         "kilooil_barrel": "kbbl",
         "oil_barrel/day": "bpd bopd",
+        "kilooil_barrel/day": "kbpd kbopd",
         "oil_barrel/hour": "bph",
         "oil_barrel/minute": "bpm",
         "gallon/minute": "gpm usgpm",
@@ -128,13 +130,14 @@ WORDS = _spellings(
         "kilopascal": "kpa",
         "gigapascal": "gpa",
         "bar": "bar bars",
+        "millibar": "mbar",
         "psi": "psi psid",
         "atmosphere": "atm",
         "meter_H2O": "mca mwc mh2o",
         "millimeter_H2O": "mmca mmwc mmh2o",
         "inch_H2O": "inwc inh2o",
         "foot_H2O": "fth2o",
-        "centipoise": "cp cps",
+        "centipoise": "cp cps mpas",
         "centistokes": "cst",
         "pascal*second": "pas",
         "kilowatt": "kw",
@@ -157,8 +160,9 @@ UNCLEAR = _spellings(
     {
         "MPa or mPa": "mpa MPA Mpa",
         "1000 m3 for a thousand cubic metres, or 1e6 m3 for a million": "Mm MMm",
+        "the flow in m3 at line conditions, or the flow by mass": "nm Nm NM Sm sm SM",
         "kbbl for a thousand barrels": "Mbbl MBBL mbbl MMbbl Mbpd MBPD mbpd",
-        "t for 1000 kg, or short_ton": "ton tons Ton TON",
+        "t for 1000 kg, or short_ton": "ton tons Ton TON mt MT",
     }
 )
 _NO_UNIT = re.compile(r"-*|—|0 ?(?:-|\.\.+|a|to) ?1")
@@ -198,6 +202,8 @@ def read_unit(unit: str) -> list[tuple[str | float, float]] | None:
     unit = re.sub(r"(?i)\bm\.? ?c\.? ?a\b\.?", "mca", without_accents(unit).replace("''", '"'))
     unit = re.sub(r"(?i) (?=h2o|hg\b)|(?<=°) |(?<=\bdeg) (?=[cf]\b)|^x ?(?=1)", "", unit)
     unit = re.sub(r"(?i) (?:per|por) ", "/", unit)
+    unit = re.sub(r"(?i)\bu\.?s\.? (?=g[ap])", "", unit)
+    unit = re.sub(r"(?i)\b(?:imperial|imp\.?|uk) ?(gpm|gal)(?:lons?)?\b", r"i\1", unit)
     factors: list[tuple[str | float, float]] = []
     groups: list[tuple[int, float, float]] = []  # open brackets: first factor, and signs outside
     above, sign, position = 1.0, 1.0, 0

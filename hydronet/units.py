@@ -23,6 +23,7 @@ ABSOLUTE = "Pa(a)"
 Quantity: TypeAlias = Any  # a number in SI, a string with a unit, or a pint quantity
 
 _ZEROS = {"degree_Celsius": 273.15, "degree_Fahrenheit": 459.67 / 1.8}
+_UNCLEAR_CUBED = ("Mm", "nm", "Nm", "NM")  # plain enough as a length or a torque
 _SI = {"meter": "m", "gram": "kg", "second": "s", "kelvin": "K", "mole": "mol", "radian": "rad"}
 # What messages call each kind of quantity, and units to offer for it.
 _KINDS = {
@@ -95,7 +96,7 @@ def _parse(unit: str, translate: bool = True) -> _Unit | None:
     for word, power in factors:
         if isinstance(word, float):
             part: _Unit | None = _Unit(word, ())
-        elif word in UNCLEAR and (word != "Mm" or abs(power) == 3):  # nobody means megametres
+        elif word in UNCLEAR and (word not in _UNCLEAR_CUBED or abs(power) == 3):
             part = None
         elif translate and (meaning := WORDS.get(word.lower())):
             part = _parse(meaning, False)

@@ -1,12 +1,14 @@
 """A curve's two columns, from a spreadsheet or a DataFrame."""
 
 import os
+import re
+import warnings
 from typing import Any
 
 import numpy as np
 
 from hydronet.curves import Axis, Curve, Wanted
-from hydronet.errors import InputError
+from hydronet.errors import HydronetWarning, InputError
 from hydronet.io import headers
 from hydronet.io.sheets import Row, Sheet
 from hydronet.io.tables import (
@@ -22,6 +24,18 @@ from hydronet.units import fits, is_unit
 
 # When nothing says which column is x, the earlier of these is; with the SI unit of each.
 _ABSCISSAS = {"time": "s", "distance": "m", "opening": "", "flow": "m^3/s"}
+# Headers that have the unit of a quantity but another meaning, and what to do about each.
+_LOOKALIKES = {
+    "opening": (
+        r"^(?!.*\b(?:open|abert)).*\b(?:clos(?:ed|ure|ing)|shut|fecha(?:mento|d[ao]))\b",
+        "may count from open or from shut. Head it 'Opening', with 100% for fully open",
+    ),
+    "elevation": (
+        r"\b(?:depth|profundidade|tvd)\b",
+        "may count downwards. Head it 'Elevation', with negative numbers below the datum",
+    ),
+    "head": (r"\bnpsh", "is not the head that a pump gives. Add a column headed 'Head'"),
+}
 
 
 def _numeric(row: Row) -> set[int]:
@@ -199,10 +213,39 @@ def _check_kind(column: Column, name: str) -> None:
         )
 
 
+def _check_sense(x: Column, y: Column, wanted: Wanted | None) -> None:
+    """Refuse "% closed" for an opening, and the like, unless the user has named the columns."""
+    if wanted is None:
+        along = headers.meaning(x.name) == "distance"
+        names = "", "elevation" if along else "opening" if fits(_unit(y), "") else ""
+    else:
+        names = wanted.names if wanted.units != (None, None) else ("", "")
+    for column, name in zip((x, y), names, strict=True):
+        pattern, cause = _LOOKALIKES.get(name, ("", ""))
+        if pattern and re.search(pattern, headers.plain(column.header)):
+            raise InputError(f"{column.table.header_place(column)}: {column.header!r} {cause}.")
+
+
+def _check_clock(column: Column, axis: Axis, row: int) -> None:
+    """A logger's times of day would put the whole event hours after the end of the run."""
+    cell, times = column.cell(row), axis.numbers
+    if isinstance(cell, str) and ":" in cell and times[0] >= max(np.ptp(times), 3600):
+        warnings.warn(
+            f"{axis.place(0)} is read as {times[0]:g} s after the start of the run. "
+            "If it is a time of day, count the times from 0:00:00.",
+            HydronetWarning,
+            stacklevel=2,
+        )
+
+
 def table_axes(table: DataTable, wanted: Wanted | None) -> tuple[Axis, Axis]:
+    for column in table.columns:
+        column.unit = column.unit or headers.buried_unit(column.name)
     x, y = _choose(table, wanted)
+    _check_sense(x, y, wanted)
     rows = [i for i, row in enumerate(table.rows) if x.index in row.cells or y.index in row.cells]
     axes = x.axis(rows), y.axis(rows)
+    _check_clock(x, axes[0], rows[0])
     for column, axis, name in zip((x, y), axes, wanted.names if wanted else "xy", strict=True):
         if wanted and wanted.units != (None, None):
             _check_kind(column, name)

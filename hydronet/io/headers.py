@@ -4,7 +4,15 @@ import re
 from collections.abc import Container
 from typing import Any
 
-from hydronet.spelling import LONGEST, read_number, split_datum, tidy, without_accents
+from hydronet.spelling import (
+    LONGEST,
+    UNCLEAR,
+    read_number,
+    read_unit,
+    split_datum,
+    tidy,
+    without_accents,
+)
 from hydronet.units import GAUGE, fits, is_unit
 
 # Other words for the names that parameters have.
@@ -62,8 +70,23 @@ PORTUGUESE = re.compile(r"tempo|abertura|vazao|pressao|altura|distancia|cota|nom
 CLOCKS = {"mm:ss": 1.0, "m:ss": 1.0, "min:s": 1.0, "h:mm": 60.0, "hh:mm": 60.0, "h:min": 60.0}
 
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\]]*)\]|\{([^}]*)\}")
-_ABSOLUTE = re.compile(r"\b(?:abs|absolute|absolut[ao])\b")
+_ABSOLUTE = re.compile(r"\b(?:p?abs|absolute|absolut[ao])\b")
 _GAUGE = re.compile(r"\b(?:gauge|gage|manometric[ao])\b")
+_FACTOR = re.compile(
+    r"(?i)(?<![^\W\d])[x*] ?10(?:0*\b(?!\^)|\^-?\d)|/ ?100+\b(?! ?[^\W\d])"
+    r"|\b(?:thousands?|millions?|milhar(?:es)?|milh[oõ]es)\b"
+)
+# Units that cannot be mistaken for a word of a name, and the quantities that may have them.
+_BURIED = {
+    r"(?i:m?bar|psi|[kmg]pa)[agAG]?|Pa|(?i:atm|mca|kgf?/cm\S+)": ("pressure", ""),
+    r"(?i:[iu]?s?gp[mhd]|k?bp[dhm]|bopd|[lc][pm][smh]|cfs|mgd|(?:m\^?3|l|k?bbl|gal)/\w+)": (
+        "flow",
+        "",
+    ),
+    r"(?i:secs?|seconds|segs?|segundos|mins?|minut[eo]s|hrs?|hours|horas|days|dias)|ms": ("time",),
+    r"(?i:km|ft|feet|met(?:er|re|ro)s)|mm": ("distance", "elevation", "head", "level"),
+    r"(?i:percent|pct)": ("opening", "speed", "efficiency", ""),
+}
 
 
 def plain(text: object) -> str:
@@ -107,9 +130,11 @@ def is_known(name: str) -> bool:
 
 
 def is_header_unit(text: str) -> bool:
-    return (
-        is_unit(text) or bool(re.fullmatch(r"(?i)\[?h+\]?:mm:ss|°? ?api", text)) or text in CLOCKS
-    )
+    """Is it meant as a unit? One such as Mpa is, though its column may yet refuse it."""
+    if is_unit(text) or text in CLOCKS or re.fullmatch(r"(?i)\[?h+\]?:mm:ss|°? ?api", text):
+        return True
+    words = [word for word, _ in read_unit(text[:LONGEST]) or []]
+    return bool(words) and words[0] in UNCLEAR and (len(words) == 1 or "/" in text)
 
 
 def unit_cell(cell: Any) -> str | None:
@@ -149,7 +174,25 @@ def split_header(header: object, known: Container[str] = ()) -> tuple[str, str]:
     name, unit = (name, units[-1]) if units else _trailing_unit(name, known)
     if not unit and bracketed:  # an unknown unit, to be refused if the column is used
         unit = (others or marks)[-1]
+    if factor := _FACTOR.search(text.replace(unit, " ") if len(unit) > 1 else text):
+        # "Flow x 1000" is written both for thousands and for thousandths, so it is no known unit.
+        return name, f"{unit} {factor[0].replace('/', 'over ')}".strip()
     return name, with_datum(unit, " ".join([name, *marks]), marks)
+
+
+def buried_unit(name: str) -> str:
+    """The unit in a curve's header of any other form: "Minutes", "PT-101 bar" or "FlowGpm"."""
+    if is_known(name):
+        return ""
+    words = re.split(r"[ _,;:]+", re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", name))
+    said = meaning(" ".join(words))
+    for word in reversed(words):
+        for pattern, quantities in _BURIED.items():
+            if re.fullmatch(pattern, word) and (
+                said in quantities or (not said and word is words[-1])
+            ):
+                return with_datum(word, name)
+    return ""
 
 
 def with_datum(unit: str, name: str, marks: list[str] | None = None) -> str:

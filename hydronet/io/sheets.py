@@ -3,6 +3,7 @@
 import codecs
 import csv
 import datetime
+import functools
 import io
 import os
 import re
@@ -15,7 +16,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hydronet.errors import InputError, suggest
-from hydronet.spelling import read_number
+from hydronet.spelling import read_number, tidy
+from hydronet.units import is_unit
 
 MAX_FILE_BYTES = 100_000_000
 MAX_UNPACKED_BYTES = 400_000_000
@@ -39,6 +41,12 @@ _FORMAT_TEXT = re.compile(r'"[^"]*"|\\.|_.')
 
 class Percent(float):
     """A number that its cell shows as a percentage: 0.5 for 50%."""
+
+
+class Labelled(float):
+    """A number that its cell shows with a unit, by a format such as 0.0 "bar"."""
+
+    unit: str
 
 
 class Unreadable(NamedTuple):
@@ -216,16 +224,28 @@ def _clock(value: datetime.time | datetime.timedelta, shown: str) -> str:
     return f"{hours}:{minutes:02}" + (f":{seconds:09.6f}" if seconds or "s" in shown else "")
 
 
+@functools.lru_cache(maxsize=256)
+def _shown_unit(shown: str) -> str:
+    """The unit that a number format puts after the number, or ""."""
+    after = re.match(r'(?:General|[#0,.]*[#0.])((?:"[^"]*"|\\.| )+)(?:;|$)', shown)
+    unit = tidy(re.sub(r'"([^"]*)"|\\(.)', r"\1\2", after[1])) if after else ""
+    return unit if re.search(r'[^\W\d]|[%"]', unit) and is_unit(unit) else ""
+
+
 def _value(cell: Any) -> Any:
     value = cell.value
     if cell.data_type == "e":
         return Unreadable(f"shows the error {value}. Correct its formula")
     if isinstance(value, str):
         return value.strip() or None
+    if isinstance(value, bool):
+        return value
     if isinstance(value, int | float):
         shown = cell.number_format
-        is_percent = "%" in shown and "%" in _FORMAT_TEXT.sub("", shown)
-        return Percent(value) if is_percent and not isinstance(value, bool) else value
+        if unit := _shown_unit(shown):
+            value = Labelled(value)
+            value.unit = unit
+        return Percent(value) if "%" in shown and "%" in _FORMAT_TEXT.sub("", shown) else value
     shown = _FORMAT_TEXT.sub("", cell.number_format).lower()
     if isinstance(value, datetime.datetime) and value.year == 1900 and "d" not in shown:
         value -= datetime.datetime(1899, 12, 31)  # 24 hours or more, in a time format

@@ -11,6 +11,7 @@
 Names match in any case and spacing, and by the synonyms in hydronet.io.headers.
 """
 
+import math
 import os
 import reprlib
 import warnings
@@ -24,9 +25,9 @@ import numpy as np
 from hydronet.curves import Axis
 from hydronet.errors import HydronetWarning, InputError
 from hydronet.io import headers
-from hydronet.io.sheets import Book, Percent, Row, Sheet, Unreadable
+from hydronet.io.sheets import Book, Labelled, Percent, Row, Sheet, Unreadable
 from hydronet.spelling import Typed, read_number
-from hydronet.units import Quantity, Stated, fits, is_unit
+from hydronet.units import Quantity, Stated, conversion, fits, is_unit
 
 T = TypeVar("T")
 _LISTING = {
@@ -86,10 +87,13 @@ class Column:
                     f"{self.unit!r}. Format it as a number."
                 )
             return float(value), "fraction"
+        if isinstance(value, Labelled):
+            return float(value), self._agreed(value.unit, row)
         if isinstance(value, int | float) and not isinstance(value, bool):
             number, unit = float(min(max(value, -1e308), 1e308)), ""
         elif isinstance(value, str) and (typed := read_number(value)):
-            number, unit = self._settle(typed, row), typed.unit
+            number = self._settle(typed, row)
+            unit = typed.unit and headers.with_datum(typed.unit, self.name)
         else:
             raise InputError(
                 f"{self.place(row)} holds {reprlib.repr(value)}, which is not a number. "
@@ -98,6 +102,17 @@ class Column:
         if not unit and ":" in self.unit and number:
             raise InputError(f"{self.place(row)} holds {value!r}. Write a time, as in 0:01:20.")
         return number, unit or ("s" if ":" in self.unit else self.unit)
+
+    def _agreed(self, shown: str, row: int) -> str:
+        """The unit of a cell whose format shows one."""
+        if self.unit and not (
+            fits(self.unit, shown) and math.isclose(conversion(self.unit, shown)[0], 1)
+        ):
+            raise InputError(
+                f"{self.place(row)} is formatted to show {shown!r}, but its header says "
+                f"{self.unit!r}. Keep one unit."
+            )
+        return self.unit or headers.with_datum(shown, self.name)
 
     def _settle(self, typed: Typed, row: int) -> float:
         """The number, if the rest of the table shows how to read 1.234, 1,234 or 1:20."""

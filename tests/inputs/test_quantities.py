@@ -133,3 +133,12 @@ def test_from_si():
 def test_si_alone_does_not_load_pint():
     code = "import sys, hydronet as hn; hn.Curve([(0, 1)]); hn.Liquid(998, 1e-3); "
     subprocess.run([sys.executable, "-c", code + "assert 'pint' not in sys.modules"], check=True)
+
+
+def test_trade_spellings_are_not_taken_for_si_prefixes():
+    assert to_si("5 Mbar", GAUGE, "x") == 500
+    assert to_si("3 mPas", "Pa*s", "x") == 0.003
+    assert to_si("5 nm", "m", "x") == 5e-9
+    for typed, target in (("5 mt/h", "kg/s"), ("100 nm3/h", "m^3/s"), ("100 Sm³/d", "m^3/s")):
+        with pytest.raises(InputError, match="two ways"):
+            to_si(typed, target, "x")

@@ -256,3 +256,75 @@ def test_limits(tmp_path, monkeypatch, limit, name, cause):
     monkeypatch.setattr(sheets, limit, 2)
     with pytest.raises(InputError, match=cause):
         Curve.read(tmp_path / name)
+
+
+def two_points(tmp_path, header, target, name):
+    (tmp_path / "log.csv").write_text(f"{header}\n0;1\n2;5\n", encoding="utf-8")
+    return as_schedule(tmp_path / "log.csv", target, name, name)
+
+
+@pytest.mark.parametrize(
+    ("header", "target", "name", "time", "value"),
+    [
+        ("Minutos;bar", GAUGE, "pressure", 120, 5e5),
+        ("PT-101 bar;Elapsed hours", GAUGE, "pressure", 5 * 3600, 2e5),
+        ("TimeMin;Pressure in bar at inlet", GAUGE, "pressure", 120, 5e5),
+        ("Time;Pressure Mpa", GAUGE, "pressure", 2, 5e6),
+        ("Time;Pabs (bar)", GAUGE, "pressure", 2, 5e5 - 101325),
+        ("Time;Min pressure at inlet", GAUGE, "pressure", 2, 5),
+        ("Time;FT101 m³/h", "m^3/s", "flow", 2, 5 / 3600),
+        ("Time;Flow Imp gpm", "m^3/s", "flow", 2, 5 * 4.54609e-3 / 60),
+        ("Time;Flow (US gpm)", "m^3/s", "flow", 2, 5 * 3.785411784e-3 / 60),
+        ("Time;Second valve (%)", "", "opening", 2, 0.05),
+        ("Time of closure;Opening in closure (%)", "", "opening", 2, 0.05),
+    ],
+)
+def test_a_unit_anywhere_in_a_header_counts(tmp_path, header, target, name, time, value):
+    curve = two_points(tmp_path, header, target, name)
+    assert (curve.x[-1], curve.y[-1]) == pytest.approx((time, value))
+
+
+@pytest.mark.parametrize(
+    ("header", "target", "name", "cause"),
+    [
+        ("Time;% closed", "", "opening", "from open or from shut"),
+        ("Tempo;Fechamento (%)", "", "opening", "from open or from shut"),
+        ("Time;Depth (m)", "m", "elevation", "downwards"),
+        ("Time;NPSHr (m)", "m", "head", "not the head"),
+        ("Time;Flow x 1000 (m3/d)", "m^3/s", "flow", "x 1000"),
+        ("Time;Flow in thousands (bbl/d)", "m^3/s", "flow", "thousands"),
+        ("Time;Pressure (x10³) (Pa)", GAUGE, "pressure", "x10"),
+    ],
+)
+def test_a_header_that_changes_the_meaning_is_refused(tmp_path, header, target, name, cause):
+    with pytest.raises(InputError, match=rf"cell B\d.*{cause}"):
+        two_points(tmp_path, header, target, name)
+
+
+def test_percent_closed_is_read_only_when_named(tmp_path):
+    path = save(tmp_path / "v.xlsx", [["Time", "Closure (%)"], [0, 0], [5, 100]])
+    with pytest.raises(InputError, match="from open or from shut"):
+        Curve.read(path)
+    assert Curve.read(path, columns=("Time", "Closure")) == Curve([(0, 0), (5, 1)])
+
+
+def test_a_unit_shown_by_the_number_format_counts(tmp_path):
+    rows, formats = [[0, 1], [2, 5]], {"A": '0 "min"', "B": r"0.0\ \b\a\r"}
+    path = save(tmp_path / "p.xlsx", [["Time", "Pressure"], *rows], formats)
+    assert Curve.read(path) == Curve([(0, 1e5), (120, 5e5)])
+    save(path, [["Time", "Pressure (bara)"], *rows], formats)
+    assert Curve.read(path)(120) == 5e5 - 101325
+    save(path, [["Time", "Pressure (psi)"], *rows], formats)
+    with pytest.raises(InputError, match=r"B2 is formatted to show 'bar'"):
+        Curve.read(path)
+
+
+def test_a_cell_with_its_own_unit_keeps_the_headers_datum(tmp_path):
+    path = save(tmp_path / "p.xlsx", [["Time", "Absolute pressure"], [0, "2 bar"], [1, "3 barg"]])
+    assert Curve.read(path) == Curve([(0, 2e5 - 101325), (1, 3e5)])
+
+
+def test_times_of_day_are_warned_of(tmp_path):
+    path = save(tmp_path / "v.xlsx", [HEADER, ["14:00:00", 100], ["14:01:20", 0]])
+    with pytest.warns(HydronetWarning, match="time of day"):
+        assert Curve.read(path).x.tolist() == [50400, 50480]
