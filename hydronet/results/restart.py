@@ -130,12 +130,16 @@ class Restart:
     @property
     def restarted(self) -> bool:
         """Is liquid leaving the outlet at the end, under conditions that keep it flowing?"""
+        return self._is_flowing and self._can_flow
+
+    @cached_property
+    def _is_flowing(self) -> bool:
         last = self._route[-1][0]
         if self._is_elastic and last.name in self._surge._rheology.structure:
             wall = self._surge._rheology.structure[last.name][1][-1, 0]
             if wall.max() > BROKEN:  # it stirs, but a part of it holds
                 return False
-        return self._can_flow and self._last_outflow > SLOWEST * last.area
+        return bool(self._last_outflow > SLOWEST * last.area)
 
     @property
     def _is_elastic(self) -> bool:
@@ -147,11 +151,11 @@ class Restart:
 
         An elastic gel stirs long before it breaks, so its outflow counts only if it lasts.
         """
-        final = self._last_outflow if self.restarted else self.inflow.max()
+        final = self._last_outflow if self._is_flowing else self.inflow.max()
         least = max(OUTFLOW * final, SLOWEST * self._route[-1][0].area)
         flowing = self.outflow.to_numpy() > least
         if self._is_elastic:
-            flowing = np.minimum.accumulate(flowing[::-1])[::-1] & self.restarted
+            flowing = np.minimum.accumulate(flowing[::-1])[::-1] & self._is_flowing
         return float(self._surge.time[flowing.argmax()]) if flowing.any() else None
 
     @cached_property
@@ -258,8 +262,11 @@ class Restart:
     def facts(self, units: Units, settling: bool = True) -> dict[str, str]:
         """The findings in a line each."""
         text, inlet = units.text, self.nodes.loc[self.inlet]
-        outcome = f"yes, with {text('flow', self._last_outflow)} leaving '{self.outlet}' at the end"
-        if not self.restarted:
+        leaving = f"{text('flow', self._last_outflow)} leaves '{self.outlet}' at the end"
+        outcome = f"yes: {leaving}"
+        if self._is_flowing and not self.restarted:
+            outcome = f"no: {leaving}, but the final conditions cannot keep it flowing"
+        elif not self.restarted:
             why = "not within the run" if self._can_flow else "no"
             outcome = f"{why}: there is no lasting flow at '{self.outlet}'"
         peak = f"{text('pressure', inlet['max_pressure'])} at {text('time', inlet['max_time'])}"

@@ -131,6 +131,13 @@ def test_a_run_that_is_too_short_says_so():
     assert "not within the run" in str(restart).splitlines()[2]
 
 
+def test_a_young_gel_that_flows_but_will_set_has_not_restarted():
+    young = GEL.replace(shutdown_time=10)
+    restart = hn.solve_transient(line(young, step(3e4)), 60, dx=100).restart()
+    assert not restart.restarted and restart.first_outflow < 5
+    assert "cannot keep it flowing" in str(restart)
+
+
 def test_a_route_is_followed_the_way_that_it_flows():
     net = line(MUD, 0).replace("out", pressure=step(6e5))
     restart = hn.solve_transient(net, 60, dx=50).restart("line")
