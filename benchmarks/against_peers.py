@@ -20,9 +20,10 @@ STEADY_TOLERANCE = 0.02  # m
 def line(bench: Bench) -> None:
     """The 5 km line, beside rthym-moc."""
     case = closures.line()
-    ours, result = bench.time(case.solve)
+    ours, again, result = bench.first_and_repeated(case.solve, case.network)
     answer = _ask(bench, RTHYM, case.job())
     bench.faster("5 km line, dx = 1 m, 60 s", ours, RTHYM.name, answer["seconds"], least=4)
+    bench.notes.append(f"Line, solved again: {seconds(again)}.")
     _note_grid(bench, "Line", ours, result, RTHYM, answer)
     head = result.head[case.node]
     bench.agree(
@@ -53,9 +54,10 @@ def net6(bench: Bench) -> None:
     """The steady state of Net6, beside EPANET's ordering and solve."""
     path = EPANET.example("Net6.inp")
     network = hn.read_network(path)
-    ours, result = bench.time(lambda: hn.solve_steady(network), times=5)
+    ours, again, result = bench.first_and_repeated(hn.solve_steady, network, times=5)
     answer = _ask(bench, EPANET, {"path": str(path)}, times=5)
     bench.within("Steady state of Net6", ours, EPANET.name, answer["seconds"], most=5)
+    bench.within("Net6, solved again", again, EPANET.name, answer["seconds"], most=5)
     heads = pd.Series(answer["heads"])
     bench.agree(
         f"Net6, largest difference from EPANET in head at {len(heads):,} nodes",
@@ -65,11 +67,12 @@ def net6(bench: Bench) -> None:
 
 
 def _network(bench: Bench, name: str, case: closures.Closure, least: float) -> dict[Peer, dict]:
-    ours, result = bench.time(case.solve)
+    ours, again, result = bench.first_and_repeated(case.solve, case.network)
     answers = {peer: _ask(bench, peer, case.job()) for peer in (RTHYM, PTSNET)}
     fastest = min(answers, key=lambda peer: answers[peer]["seconds"])
     title = f"{name}, dt = {case.dt:g} s, {case.duration:g} s, {case.valve} shuts in 1 s"
     bench.faster(title, ours, fastest.name, answers[fastest]["seconds"], least)
+    bench.faster(f"{name}, solved again", again, fastest.name, answers[fastest]["seconds"], least)
     for peer, answer in answers.items():
         _note_grid(bench, name, ours, result, peer, answer)
 
@@ -90,7 +93,7 @@ def _check_with_ptsnet(bench: Bench, name: str, case: closures.Closure, answer: 
     plain, result = bench.time(lambda: case.solve(cavitation=False))
     bench.notes.append(
         f"{name}, the column separates, and the table times that. With cavitation=False, as in "
-        f"PTSNet, we take {seconds(plain)}, and the highest head at the valve is "
+        f"PTSNet, we take {seconds(plain)} to solve it again, and the highest head at the valve is "
         f"{result.head[case.node].max():.0f} m to its {max(answer['head']):.0f} m. It changes "
         "each pipe's impedance to fit the step and we do not, so the checks use its wave speeds."
     )

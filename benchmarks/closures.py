@@ -28,9 +28,11 @@ class Closure:
         """Where the answers are compared."""
         return self.network[self.valve].upstream
 
-    def solve(self, **changes):
+    def solve(self, network: hn.Network | None = None, **changes):
         settings = {"duration": self.duration, "dt": self.dt, "friction": "constant"}
-        return hn.solve_transient(self.network, **settings | changes)
+        return hn.solve_transient(
+            self.network if network is None else network, **settings | changes
+        )
 
     def with_wave_speeds(self, speeds: dict[str, float]) -> "Closure":
         return replace(self, network=_read(self.path, self.valve, speeds))

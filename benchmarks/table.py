@@ -24,6 +24,22 @@ class Bench:
         action()
         return best_of(action, times * self.repeats, self.clock)
 
+    def first_and_repeated(self, solve, network, times: int = 1):
+        """The best times to solve a network as just read, and again, and the outcome.
+
+        A network keeps its flat arrays after a solve. A copy starts without them.
+        """
+        repeated = self.time(lambda: solve(network), times)[0]
+        copies = [network]
+
+        def prepare() -> None:
+            copies[0] = network.copy()
+
+        first, outcome = best_of(
+            lambda: solve(copies[0]), times * self.repeats, self.clock, prepare
+        )
+        return first, repeated, outcome
+
     def in_turn(self, *actions) -> list[float]:
         """The best times of calls that alternate, so that a busy spell slows them alike."""
         rounds = [
@@ -60,8 +76,9 @@ class Bench:
         table = "\n".join(f"| {' | '.join(row)} |" for row in heading + self.rows)
         method = (
             f"Times are the best of {self.repeats} or more runs, in "
-            f"{'CPU' if self.clock == 'cpu' else 'elapsed'} time; a first run is timed once. "
-            "Ours is the whole public call once compiled, with its steady state and result. "
+            f"{'CPU' if self.clock == 'cpu' else 'elapsed'} time; compiling is timed once. "
+            "Ours is the whole public call once compiled, with its steady state and result; "
+            "beside a peer it is the first solve of a network, unless it says otherwise. "
             "A peer's is its solve alone, in one process."
         )
         notes = "\n".join(f"- {note}" for note in self.notes)

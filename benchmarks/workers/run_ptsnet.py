@@ -19,6 +19,11 @@ def simulation(job, path):
         "skip_compatibility_check": True,
     }
     model = PTSNETSimulation(workspace_name="benchmark", inpfile=path, settings=settings)
+    # It infers a valve's loss from the steady flow. One with no flow is given the file's loss.
+    valves = model.ss["valve"]
+    for name, valve in model.wn.valves():
+        if abs(valves.flowrate[name]) < 1e-5:
+            valves.K[name] = valve.minor_loss**-0.5
     # A flat curve of discharge coefficient makes flow proportional to the setting.
     model.add_curve("flat", "valve", np.linspace(0, 1, 4), np.ones(4))
     model.assign_curve_to("flat", job["valve"])
