@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from hydronet.network.checks import listed
 from hydronet.solvers.nodal import TRACE_STORAGE, NodalSystem
-from hydronet.solvers.yield_steady import SLIGHT_CREEP, let_creep, set_creep
+from hydronet.solvers.yield_steady import SLIGHT_CREEP, can_be_still, let_creep, set_creep
 
 NUDGE = 1e-1  # Pa, on scaled flows: a check valve on the point of opening then counts as shut
 
@@ -62,7 +62,8 @@ class SealedSections:
         """
         nodes, x = self.nodal.nodes, self.relaxed()
         nodes["storage"] = TRACE_STORAGE * self.is_sealed[:-1] / nodes["impedance"]
-        creeps = set_creep(self.nodal, SLIGHT_CREEP)  # or a still pipe would hold the leak back
+        # Without a creep, a still pipe would hold the leak back.
+        creeps = can_be_still(self.nodal) and set_creep(self.nodal, SLIGHT_CREEP)
         for _ in range(2):
             nodes["last_pressure"] = x[: len(nodes)]
             x = converge(x)

@@ -16,6 +16,12 @@ SLIGHT_CREEP = 3e-5  # too little to disturb what flows
 ROUNDING = 1e-6  # Pa, on scaled flows
 
 
+def can_be_still(nodal: NodalSystem) -> bool:
+    """Does the liquid bear a stress without flowing?"""
+    rheology = nodal.system.network.fluid.rheology
+    return rheology is not None and rheology.sliding_stress > 0
+
+
 def set_creep(nodal: NodalSystem, creep: float) -> bool:
     """Round off the yield of every pipe over this share of a typical flow, if there is any."""
     system = nodal.system
@@ -40,8 +46,7 @@ def let_creep(
 
 def stilled(nodal: NodalSystem, x: np.ndarray) -> np.ndarray:
     """The unknowns, with a flow that is only rounding made zero if the liquid can be still."""
-    rheology = nodal.system.network.fluid.rheology
-    if rheology is None or rheology.sliding_stress == 0:
+    if not can_be_still(nodal):
         return x
     is_flow = np.arange(len(x)) >= len(nodal.nodes)
     return np.where(is_flow & (np.abs(x) < ROUNDING), 0.0, x)
