@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from hydronet.errors import HydronetWarning, InputError, suggest
+from hydronet.errors import HydronetWarning, InputError
 from hydronet.fluid import components, peng_robinson
 from hydronet.fluid.peng_robinson import GAS_CONSTANT, Constants, Mixture
 from hydronet.parameters import Declared, Number, Parameter
@@ -21,9 +21,10 @@ COLDEST, HOTTEST = 150.0, 1000.0  # K: the heat capacities are good in between
 def _component(spelling: Any, what: str) -> str:
     name = components.find(str(spelling))
     if name is None:
+        # The nearest name may be another substance, as hydrogen_sulfide is to hydrogen.
         raise InputError(
             f"{what} has an unknown component, {spelling!r}. "
-            f"{suggest(spelling, components.COMPONENTS)}"
+            f"The components are {', '.join(components.COMPONENTS)}."
         )
     return name
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from hydronet.twophase.steady import Profile
 
 STEEP = 15.0  # degrees
+THICKEST_FILM = 0.24  # holdup at which a film bridges the core (Barnea, 1986)
 
 
 def announce(found: list[str]) -> None:
@@ -49,6 +50,35 @@ def several_roots(point: Equilibrium, where: str = "here") -> list[str]:
     ]
 
 
+def outside_pattern(line: "Line", points: list[Equilibrium]) -> list[str]:
+    """Holdups at which the pattern, or its friction law, cannot be right."""
+    fullest, found = max(points, key=lambda point: point.holdup), []
+    if line.pattern == "annular" and fullest.holdup > THICKEST_FILM:
+        found.append(
+            f"The holdup reaches {fullest.holdup:.2g}, and above {THICKEST_FILM} a film bridges "
+            "the pipe. Either the flow is not annular, or the closure has too little drag on "
+            "the interface for it. Do not rely on this holdup and pressure drop."
+        )
+    is_laminar = fullest.flow.liquid_reynolds < closures.LAMINAR
+    if line.friction == "spedding_hand" and is_laminar and fullest.holdup > 0.9:
+        found.append(
+            "Laminar liquid nearly fills the pipe, and friction='spedding_hand' gives a full pipe "
+            "1.5 times its true friction. Use friction='churchill'."
+        )
+    return found
+
+
+def mean_slope(line: "Line") -> list[str]:
+    angles = np.degrees(np.arcsin(line.slopes(line.bends)))
+    if np.ptp(angles) < 0.01:
+        return []
+    return [
+        f"This equilibrium is at the mean slope, but {line.pipe.label} slopes from "
+        f"{angles.min():.2g}° to {angles.max():.2g}°, and holdup depends strongly on that. "
+        "Use equilibrium(at=...) for one place, or steady() for the whole line."
+    ]
+
+
 def pipe_cautions(line: "Line", flow: closures.Flow) -> list[str]:
     """What the pipe declares that the model cannot honour."""
     pipe, found = line.pipe, []
@@ -58,15 +88,17 @@ def pipe_cautions(line: "Line", flow: closures.Flow) -> list[str]:
             f"{pipe.label} has {' and '.join(unused)}, which gas-liquid flow does not use. "
             "Its friction comes from the line's `friction`."
         )
-    if line.friction in ("spedding_hand", "hamersma_hart") and pipe.roughness:
+    if line.friction in ("spedding_hand", "hamersma_hart"):
         reynolds = max(flow.gas_reynolds, flow.liquid_reynolds)
-        rough = closures.rough_wall(reynolds, pipe.roughness / pipe.bore)
+        rough = closures.rough_wall(reynolds, pipe.absolute_roughness / pipe.bore)
         extra = rough / closures.rough_wall(reynolds, 0.0) - 1
-        if extra > 0.1:
+        # A pipe with none given is steel, but may as well be a laboratory's acrylic.
+        if extra > (0.1 if pipe.roughness else 0.25):
             found.append(
                 f"friction={line.friction!r} is for smooth walls, and the roughness of "
-                f"{pipe.label} would add about {extra:.0%} to the wall's friction. "
-                "Use friction='churchill' to include it."
+                f"{pipe.label if pipe.roughness else 'steel'} would add about {extra:.0%} to the "
+                "wall's friction. Use friction='churchill' to include it"
+                + ("." if pipe.roughness else f", or give {pipe.label} roughness=0.")
             )
     steepest = math.degrees(math.asin(np.abs(line.slopes(line.bends)).max()))
     if line.pattern == "stratified" and steepest > STEEP:

@@ -288,6 +288,8 @@ class Line(Declared):
         point.warnings.extend(
             cautions.ill_posed(point)
             + cautions.several_roots(point)
+            + (cautions.mean_slope(self) if at is None else [])
+            + cautions.outside_pattern(self, [point])
             + cautions.pipe_cautions(self, point.flow)
             + self.gas.cautions(np.array([pressure]), np.array([temperature]))
         )

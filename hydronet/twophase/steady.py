@@ -129,6 +129,7 @@ class Profile:
                 "Simulate that part with dx of half a diameter."
             )
         found += self.several_roots() + cautions.pipe_cautions(self.line, self.segments[-1].flow)
+        found += cautions.outside_pattern(self.line, self.segments)
         gauge = self.pressure - ATMOSPHERE
         found += self.line.gas.cautions(self.pressure, self.temperatures[:, 1])
         return found + cautions.limits(self.line, gauge.min(), gauge.max())

@@ -225,6 +225,7 @@ class Stepper:
         found = (found or cautions.became_ill_posed(result)) + cautions.grid_cautions(
             result, steady
         )
+        found += [] if steady is None else cautions.outside_pattern(line, steady.segments)
         velocities = float(last["liquid_velocity"]), float(last["gas_velocity"])
         flow = local_flow(line.properties, 0.5, *velocities, float(last["gas_density"]))
         found += cautions.pipe_cautions(line, flow if steady is None else steady.segments[-1].flow)

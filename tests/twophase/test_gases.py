@@ -141,7 +141,7 @@ def test_ideal_gas():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: hn.Gas({"methan": 1}), "unknown component, 'methan'. Did you mean 'methane'"),
+        (lambda: hn.Gas({"hydrogen": 1}), "unknown component, 'hydrogen'. The components are meth"),
         (lambda: hn.Gas({"methane": 0.9, "ethane": 0.05}), "sums to 0.95"),
         (lambda: hn.Gas({"methane": 90, "ethane": 10}), "'90 %'"),
         (lambda: hn.Gas({"methane": 1.1, "ethane": -0.1}), "at least 0"),

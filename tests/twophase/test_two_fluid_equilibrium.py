@@ -142,3 +142,35 @@ def test_import_compiles_nothing():
         "sys.exit(len(seen.buffer) + ('matplotlib' in sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def warned(words, liquid=(998.2, 1e-3), *, pipe, **line):
+    pipe = hn.Pipe("p", "a", "b", **{"length": 10, "diameter": 0.05} | pipe)
+    line = hn.twophase.Line(pipe, hn.Liquid(*liquid), hn.IdealGas(0.029, 1.8e-5), **line)
+    results = line.equilibrium(), line.steady(dx=2)
+    return [any(words in warning for warning in result.warnings) for result in results]
+
+
+def test_a_smooth_wall_law_on_a_large_steel_line_warns():
+    line = {"superficial_liquid": 0.01, "superficial_gas": 8, "outlet_pressure": "100 bar"}
+    assert all(warned("roughness of steel", pipe={"diameter": 0.3}, **line))
+    assert not any(warned("roughness", pipe={"diameter": 0.3, "roughness": 0}, **line))
+    assert not any(warned("roughness", pipe={}, superficial_liquid=1, superficial_gas=2))
+
+
+def test_a_film_too_thick_to_be_annular_warns():
+    line = {"superficial_liquid": 0.05, "superficial_gas": 25, "pattern": "annular"}
+    assert all(warned("bridges", pipe={"profile": [(0, 0), (10, 10)]}, **line))
+    assert not any(warned("bridges", pipe={}, **line))
+
+
+def test_laminar_liquid_that_fills_the_pipe_warns_of_its_friction():
+    line = {"pipe": {}, "superficial_liquid": 0.5, "superficial_gas": 0}
+    assert all(warned("1.5 times", (900, 0.5), **line))
+    assert not any(warned("1.5 times", (900, 0.5), friction="churchill", **line))
+
+
+def test_equilibrium_at_the_mean_of_several_slopes_warns():
+    line = {"superficial_liquid": 0.02, "superficial_gas": 2}
+    assert warned("mean slope", pipe={"profile": [(0, 0), (5, -0.2), (10, 0)]}, **line)[0]
+    assert not warned("mean slope", pipe={"profile": [(0, 0), (5, -0.2), (10, -0.4)]}, **line)[0]
