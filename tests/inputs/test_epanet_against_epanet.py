@@ -240,3 +240,24 @@ def test_a_roughness_past_all_reason(saved):
 def test_no_units_line_means_gallons_and_hazen_williams(saved):
     text = town("GPM", link="[PUMPS]\nX B C POWER 20")
     assert_matches(saved(text.replace("Units GPM\nHeadloss H-W", "Specific Gravity 1.2")))
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        "[VALVES]\nX B C 150 GPV c\n[CURVES]\nc 10 3",
+        "[PUMPS]\nX C B HEAD c\n[CURVES]\nc 30 60\nc 35 30",
+        "[PUMPS]\nX C B HEAD c SPEED 0.9\n[CURVES]\nc 30 70\nc 35 40\nc 40 5",
+    ],
+)
+def test_curves_that_do_not_start_at_zero_flow(saved, link):
+    path = saved(town(link=link))
+    assert_matches(path, 1e-5)
+    assert_holds_still(hn.read_network(path, wave_speed=1000), 1)
+
+
+def test_a_pump_left_of_its_table_keeps_its_first_segment(saved):
+    text = "[JUNCTIONS]\nA 0 5\n[RESERVOIRS]\nR 10\n[PUMPS]\nU R A HEAD c\n"
+    network = hn.read_network(saved(text + "[CURVES]\nc 10 40\nc 20 30\n[OPTIONS]\nUnits LPS"))
+    assert hn.solve_steady(network).head["A"] == pytest.approx(55)
+    assert "first segment carried back" in network.notes[0]

@@ -122,6 +122,7 @@ def valve(branch: Branch, ends: Ends, options: Options) -> Link:
     is_active, opening = branch.status == "ACTIVE", float(branch.status != "CLOSED")
     if kind == "GPV":
         table = [(q * options.flow, h * options.length) for q, h in branch.curve or []]
+        table = [(0.0, 0.0), *table] if len(table) == 1 else table
         return GeneralValve(name, *ends, head_loss=table, opening=opening)
     if is_active and kind == "TCV":
         return BlockValve(name, *ends, cv=_cv(branch.setting, diameter, options))

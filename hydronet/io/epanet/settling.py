@@ -1,8 +1,8 @@
 """The parts of the state at time zero that only a solution can tell.
 
 Most networks have none, and are not solved here. They are: controls on junction pressures,
-sustaining valves that EPANET gives up on, constant-power pumps with no outlet, and the head in
-sections that closed links cut off.
+sustaining valves that EPANET gives up on, pumps off the top of their tables, constant-power pumps
+with no outlet, and the head in sections that closed links cut off.
 """
 
 import math
@@ -64,6 +64,13 @@ def _is_sustaining(branch: Branch) -> bool:
     return branch.kind == "PSV" and branch.status == "ACTIVE"
 
 
+def _lacks_shutoff(branch: Branch) -> bool:
+    """Is it a running pump whose table starts at some flow?"""
+    is_running = branch.kind == "PUMP" and not _is_closed(branch) and not branch.power
+    table = branch.curve or []
+    return is_running and len(table) > 1 and table[0][0] > 0
+
+
 class Settling:
     """Changes the `state` until it is EPANET's. `build` makes a network of it as it stands."""
 
@@ -98,6 +105,7 @@ class Settling:
     def settle(self) -> Network:
         self.open_starved_valves()
         self.apply_switches()
+        self.cap_tabled_pumps()
         if any(_is_closed(branch) or branch.power for branch in self.state.branches.values()):
             sections = Sections(self.state, _may_shut)
             self.stop_blocked_pumps(sections)
@@ -155,6 +163,48 @@ class Settling:
             raise switches[0].branch.line.error(
                 "the controls on junction pressures undo each other at time zero, so the network "
                 "has no one state. Move their pressures further apart, or remove one."
+            )
+
+    def cap_tabled_pumps(self) -> None:
+        """EPANET takes a table's first head for the shut-off head, and shuts a pump against more.
+
+        Where the pump would then open again, EPANET has no solution, and the table is carried back.
+        """
+        options, tables = self.state.options, dict[str, Any]()
+        pumps = [branch for branch in self.state.branches.values() if _lacks_shutoff(branch)]
+        while pumps and (steady := self.solution()) is not None:
+            low = [
+                pump
+                for pump in pumps
+                if pump.curve
+                and NO_FLOW
+                < steady.flow[pump.name]
+                < pump.curve[0][0] * options.flow * pump.setting
+            ]
+            if not low:
+                break
+            for pump in low:
+                tables[pump.name] = table = pump.curve or []
+                (flow, head), rise = table[0], HEAD_TOLERANCE / options.length
+                pump.curve = [(0.0, head + 2 * rise), (flow / 2, head + rise), *table]
+                pumps.remove(pump)
+            self.changed()
+        if not tables:
+            return
+        steady = self.solution()
+        running = [name for name in tables if steady is None or steady.flow[name] > NO_FLOW]
+        for name in running:
+            self.state.branches[name].curve = tables.pop(name)
+            self.changed()
+        if tables:
+            self.remarks.append(
+                f"any head of {listed(tables)} above the first point of its curve, so that, as in "
+                "EPANET, it cannot deliver"
+            )
+        if running:
+            self.remarks.append(
+                f"EPANET's shutting of {listed(running)}, which runs at less flow than its curve's "
+                "first point, on the first segment carried back"
             )
 
     def stop_blocked_pumps(self, sections: Sections) -> None:
