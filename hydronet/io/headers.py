@@ -72,6 +72,7 @@ CLOCKS = {"mm:ss": 1.0, "m:ss": 1.0, "min:s": 1.0, "h:mm": 60.0, "hh:mm": 60.0, 
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\]]*)\]|\{([^}]*)\}")
 _ABSOLUTE = re.compile(r"\b(?:p?abs|absolute|absolut[ao])\b")
 _GAUGE = re.compile(r"\b(?:gauge|gage|manometric[ao])\b")
+_SYMBOL = re.compile(r"[%\"°]|'\W*$")  # a unit with no letter, which a key would lose
 _FACTOR = re.compile(
     r"(?i)(?<![^\W\d])[x*] ?10(?:0*\b(?!\^)|\^-?\d)|/ ?100+\b(?! ?[^\W\d])"
     r"|\b(?:thousands?|millions?|milhar(?:es)?|milh[oõ]es)\b"
@@ -150,9 +151,9 @@ def unit_cell(cell: Any) -> str | None:
 
 def _trailing_unit(text: str, known: Container[str]) -> tuple[str, str]:
     """Split "Time, s", "Flow m3/h", "time_s" or "Tempo em min", which have no brackets."""
-    if key(text) in known and "%" not in text:
+    if key(text) in known and not _SYMBOL.search(text):
         return text, ""
-    for cut in re.finditer(r" (?:in|em) |[ ,_/:-]+|(?=%)", text):
+    for cut in re.finditer(r" (?:in|em) |[ ,_/:-]+|(?=[%\"'°])", text):
         name, unit = text[: cut.start()], text[cut.end() :].replace("_per_", "/")
         unit = unit if is_unit(unit) else unit.replace("_", "/")
         is_label = re.fullmatch(r"[^\Wsmhd]|[\d .]*", unit)  # as in "Valve A" or "Pump 1"
@@ -164,7 +165,7 @@ def _trailing_unit(text: str, known: Container[str]) -> tuple[str, str]:
 def split_header(header: object, known: Container[str] = ()) -> tuple[str, str]:
     """A header's name and unit. `known` holds the keys of names that are expected."""
     text = tidy(str(header)[: 3 * LONGEST]).lstrip("# ")
-    if is_known(text) and "%" not in text:
+    if is_known(text) and not _SYMBOL.search(text):
         return text, ""
     bracketed = ["".join(parts).strip() for parts in _BRACKETS.findall(text)]
     name = " ".join(_BRACKETS.sub(" ", text).split())

@@ -33,8 +33,9 @@ T = TypeVar("T")
 _LISTING = {
     "parameter": ["parametro", "property", "propriedade", "setting"],
     "value": ["valor"],
-    "unit": ["units", "unidade"],
+    "unit": ["units", "unidade", "unidades", "unid", "un"],
 }
+_NO_DOUBT = (*headers.TEXTS, "time")
 UNIT_LABELS = ("", "unit", "units", "unidade", "unidades")  # of a units row, under "name"
 HEADER_ROWS = 200  # how far down a header is looked for
 
@@ -99,17 +100,19 @@ class Column:
                 f"{self.place(row)} holds {reprlib.repr(value)}, which is not a number. "
                 "Correct it, or move the text out of the table."
             )
+        if not unit and (beside := self.table.unit_beside(row, self.index)):
+            unit = self._agreed(beside, row)
         if not unit and ":" in self.unit and number:
             raise InputError(f"{self.place(row)} holds {value!r}. Write a time, as in 0:01:20.")
         return number, unit or ("s" if ":" in self.unit else self.unit)
 
     def _agreed(self, shown: str, row: int) -> str:
-        """The unit of a cell whose format shows one."""
+        """The unit of a cell that shows one by its format, or has one beside it."""
         if self.unit and not (
             fits(self.unit, shown) and math.isclose(conversion(self.unit, shown)[0], 1)
         ):
             raise InputError(
-                f"{self.place(row)} is formatted to show {shown!r}, but its header says "
+                f"{self.place(row)} is shown in {shown!r}, but its header says "
                 f"{self.unit!r}. Keep one unit."
             )
         return self.unit or headers.with_datum(shown, self.name)
@@ -204,9 +207,12 @@ class DataTable:
                 self._add_unit(column, units)
         self.named: dict[str, Column] = {}
         self.others: list[Column] = []
+        self.unit_columns: set[int] = set()  # each gives the units of the column on its left
         for column in self.columns:
             name = names.get(headers.key(column.name))
-            if name is None:
+            if name is None and self._holds_units(column):
+                self.unit_columns.add(column.index)
+            elif name is None:
                 self.others.append(column)
             elif self.named.setdefault(name, column) is not column:
                 raise InputError(
@@ -215,6 +221,28 @@ class DataTable:
                 )
         if sheet.delimiter == "," and header and not sheet.transposed:
             self._check_commas(max(titles))
+
+    def _holds_units(self, column: Column) -> bool:
+        if self.sheet.transposed or headers.key(column.header) not in (
+            "",
+            "unit",
+            *_LISTING["unit"],
+        ):
+            return False
+        # After two columns of bare numbers, "unit" could be meant for both.
+        before = next((c for c in self.columns if c.index == column.index - 2), None)
+        if column.header and before and not before.unit:
+            is_bare = any(is_numeric(row.cells.get(before.index, "")) for row in self.rows[:50])
+            if is_bare and headers.meaning(before.name) not in _NO_DOUBT:
+                return False
+        cells = [row.cells[column.index] for row in self.rows if column.index in row.cells]
+        return 2 * sum(bool(headers.unit_cell(cell)) for cell in cells[:50]) > len(cells[:50])
+
+    def unit_beside(self, row: int, index: int) -> str:
+        if index + 1 not in self.unit_columns:
+            return ""
+        cell = self.rows[row].cells.get(index + 1, "")
+        return (headers.unit_cell(cell) or str(cell)).strip("-—")
 
     def _add_unit(self, column: Column, units: Row) -> None:
         cell = units.cells[column.index]
@@ -315,6 +343,11 @@ def find_table(sheet: Sheet, names: Mapping[str, Iterable[str]]) -> DataTable:
     is_unnamed = headers.key(label) in UNIT_LABELS and not str(label).startswith(("'", '"'))
     if rows and is_unnamed and is_units_row(rows[0]):
         return DataTable(sheet, rows[1:], header, rows[0], keys)
+    # Units may stand over the header too. A title starts at the left, where the names are.
+    over = sheet.rows[start - 1]
+    if start and min(over.cells) > min(header.cells) and over.cells.keys() <= header.cells.keys():
+        is_units = all(headers.unit_cell(cell) is not None for cell in over.cells.values())
+        return DataTable(sheet, rows, header, over if is_units else None, keys)
     return DataTable(sheet, rows, header, None, keys)
 
 
@@ -329,6 +362,8 @@ def find_listing(sheet: Sheet, names: Iterable[str]) -> DataTable:
     if listed is not None and "parameter" in listed and "value" in listed:
         rows = listed.rows
         place = {name: column.index for name, column in listed.named.items()}
+        if place["value"] + 1 in listed.unit_columns:
+            place.setdefault("unit", place["value"] + 1)
     elif any(_count_names(row, keys) > 1 for row in sheet.rows[:HEADER_ROWS]):
         table = find_table(sheet, spellings)
         drop_footnotes(table.rows)

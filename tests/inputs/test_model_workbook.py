@@ -263,3 +263,63 @@ def test_a_rheology_has_a_sheet_of_its_own(tmp_path):
     mud = hn.Liquid("10 ppg", rheology=hn.HerschelBulkley("12 lbf/100ft2", 0.4, 0.7))
     round_trip(hn.Network(mud).add(hn.Tank("pit", "a", head=2)), tmp_path)
     assert "HerschelBulkley" in openpyxl.load_workbook(tmp_path / "model.xlsx").sheetnames
+
+
+def typed(folder, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in ({"Fluid": [["density", 850]]} | sheets).items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(folder / "typed.xlsx")
+    return hn.read_network(folder / "typed.xlsx")
+
+
+ENDS = ["name", "from", "to"]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[*ENDS, "length (km)", 'Diâmetro (")'], ["L", 1, 2, 5, 20]],
+        [[*ENDS, "length km", 'diameter"'], ["L", 1, 2, 5, 20]],
+        [[*ENDS, "length [']", "diameter ('')"], ["L", 1, 2, 5000 / 0.3048, 20]],
+        [[*ENDS, "length", None, "diameter"], ["L", 1, 2, 5, "km", 20, "in"]],
+        [[*ENDS, "length", "unit", "diameter", "unit"], ["L", 1, 2, 5, "km", 20, "in"]],
+        [[None, None, None, "km", "in"], [*ENDS, "length", "diameter"], ["L", 1, 2, 5, 20]],
+    ],
+)
+def test_units_count_wherever_they_stand(tmp_path, rows):
+    pipe = typed(tmp_path, Pipe=rows)["L"]
+    assert (pipe.length, pipe.diameter) == pytest.approx((5000, 0.508))
+
+
+@pytest.mark.parametrize("title", [None, "Unid."])
+def test_a_listing_has_its_units_beside_its_values(tmp_path, title):
+    rows = [["parameter", "value", title], ["density", 850, "kg/m3"], ["viscosity", 10, "cP"]]
+    assert typed(tmp_path, Fluid=rows).fluid.viscosity == 0.01
+
+
+def test_a_node_sheet_may_head_its_names_node(tmp_path):
+    assert typed(tmp_path, Nós=[["Nó", "Cota (m)"], [1, 12]]).nodes["1"].elevation == 12
+
+
+@pytest.mark.parametrize(
+    ("sheets", "cause"),
+    [
+        ({"Fluid": [["Densidade", 0.85]]}, "B1.*specific gravity"),
+        ({"Pipe": [[*ENDS, "length", "diameter", "unit"], ["L", 1, 2, 50, 20, "ft"]]}, "F1"),
+        ({"Pump": [[*ENDS, "coefficients (ft)"], ["U", 1, 2, "120; 0; -900"]]}, "D2 takes SI"),
+        (
+            {
+                "Tank": [["name", "node", "pressure (bar)"], ["T", 1, "falls"]],
+                "Curves": [["Curve", "falls"], ["time", "pressure"], [0, 30], [5, 20]],
+            },
+            "C2.*in SI or in bar",
+        ),
+    ],
+)
+def test_a_unit_in_doubt_is_refused(tmp_path, sheets, cause):
+    with pytest.raises(hn.InputError, match=cause):
+        typed(tmp_path, **sheets)

@@ -315,7 +315,7 @@ def test_a_unit_shown_by_the_number_format_counts(tmp_path):
     save(path, [["Time", "Pressure (bara)"], *rows], formats)
     assert Curve.read(path)(120) == 5e5 - 101325
     save(path, [["Time", "Pressure (psi)"], *rows], formats)
-    with pytest.raises(InputError, match=r"B2 is formatted to show 'bar'"):
+    with pytest.raises(InputError, match=r"B2 is shown in 'bar'"):
         Curve.read(path)
 
 

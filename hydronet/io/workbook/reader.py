@@ -15,7 +15,7 @@ from hydronet.equipment import Node, Pipe
 from hydronet.errors import InputError, suggest
 from hydronet.fluid.liquid import Liquid
 from hydronet.io import headers
-from hydronet.io.curves import sheet_axes
+from hydronet.io.curves import read_axes, sheet_axes
 from hydronet.io.sheets import Book, Row, Sheet
 from hydronet.io.tables import Column, DataTable, NoTable, drop_footnotes, find_listing, find_table
 from hydronet.io.workbook import layout
@@ -32,7 +32,7 @@ from hydronet.parameters import (
     Table,
 )
 from hydronet.spelling import read_number
-from hydronet.units import conversion, fits
+from hydronet.units import conversion, fits, is_unit
 
 Parameters = Mapping[str, Parameter[Any]]
 
@@ -48,7 +48,7 @@ class Reader:
         self.used: set[str] = set()
         self.open_parts: list[str] = []
         self.parts: dict[str, Declared] = {}
-        self.converted: dict[tuple[str, Wanted], Curve] = {}
+        self.converted: dict[tuple[str, Wanted, str], Curve] = {}
 
     def sheet(self, name: str) -> Sheet:
         self.used.add(name)
@@ -101,21 +101,30 @@ class Reader:
         table = find_table(cells, dict.fromkeys(columns, ()))
         return list(zip(*(table[column].axis().numbers for column in columns), strict=True))
 
-    def curve(self, name: str, parameter: Measured[Any], place: str) -> Any:
+    def curve(self, name: str, parameter: Measured[Any], column: Column, row: int) -> Any:
         """The curve that a cell names: a block, a sheet or a file. Other text stays as it is."""
+        place = column.place(row)
         wanted = Wanted(("time", parameter.name), ("s", parameter.unit))
         if isinstance(parameter, Table):
             wanted = Wanted(parameter.columns, (parameter.x_unit, parameter.unit))
-        if (name, wanted) in self.converted:
-            return self.converted[name, wanted]
-        if (cells := self.block(name)) is not None:
+        if (name, wanted, column.unit) in self.converted:
+            return self.converted[name, wanted, column.unit]
+        if (cells := self.block(name)) is not None or is_path(name):
             try:
-                curve = Curve.from_axes(*sheet_axes(cells, wanted), "it", *wanted.units)
+                x, y = (
+                    sheet_axes(cells, wanted)
+                    if cells
+                    else read_axes(self.beside(name), None, wanted)
+                )
+                if parameter.unit and not y.unit and _is_scaled(column.unit, parameter.unit):
+                    raise InputError(
+                        f"its values have no unit, so they could be in SI or in {column.unit}. "
+                        "Put the unit in the curve's header."
+                    )
+                curve = Curve.from_axes(x, y, "it", *wanted.units)
             except InputError as error:
                 raise InputError(f"{place} names the curve {name!r}: {error}") from None
-            return self.converted.setdefault((name, wanted), curve)
-        if is_path(name):
-            return self.beside(name)
+            return self.converted.setdefault((name, wanted, column.unit), curve)
         stock = parameter.named if isinstance(parameter, Table) else {}
         if headers.key(name) in map(headers.key, stock) or (not stock and read_number(name)):
             return None
@@ -135,7 +144,7 @@ class Reader:
             return _FLAGS.get(headers.plain(text), text)
         if isinstance(parameter, Schedule | Table):
             is_named = isinstance(column.cell(row), str) or isinstance(parameter, Table)
-            if is_named and (curve := self.curve(text, parameter, column.place(row))) is not None:
+            if is_named and (curve := self.curve(text, parameter, column, row)) is not None:
                 return curve
         if not isinstance(column.cell(row), str):
             is_plain = isinstance(column.cell(row), bool) or isinstance(parameter, Names)
@@ -149,6 +158,11 @@ class Reader:
                 if n.strip()
             ]
         if isinstance(parameter, Numbers):
+            if _is_scaled(column.unit, "m") and _is_scaled(column.unit, ""):
+                raise InputError(
+                    f"{column.place(row)} takes SI numbers, but its header says {column.unit!r}. "
+                    "Convert them, and take the unit out."
+                )
             return [word.strip() for word in re.split(r";" if ";" in text else r", ", text)]
         if isinstance(parameter, Measured):
             return column.quantity(row) if read_number(text) else text
@@ -168,6 +182,11 @@ class Reader:
 
     def build(self, kind: type[Declared], table: DataTable, row: int) -> Declared:
         arguments = self.arguments(table, row, kind.parameters)
+        if kind is Liquid and isinstance(bare := arguments.get("density"), float) and 0 < bare < 25:
+            raise InputError(  # "densidade" is Portuguese for specific gravity too
+                f"{table['density'].place(row)} holds a density of {bare:g} with no unit, which "
+                f"would be kg/m³. If it is a specific gravity, write {1000 * bare:g} kg/m3."
+            )
         try:
             return kind(**arguments)
         except InputError as error:
@@ -216,7 +235,10 @@ class Reader:
         """Each row's place in the order, its item, and where it stands."""
         if not (sheet := self.sheet(name)).rows:
             return []
-        table = find_table(sheet, dict.fromkeys([layout.NOTES, layout.ORDER, *kind.parameters], ()))
+        names = {name: [name] for name in (layout.NOTES, layout.ORDER, *kind.parameters)}
+        if kind is Node:
+            names["name"] = headers.spellings("node")
+        table = find_table(sheet, names)
         if kind is not Node:  # a node may be just a name
             drop_footnotes(table.rows)
         _check_columns(table, kind.parameters)
@@ -249,6 +271,13 @@ class Reader:
                 )
             unread += [name] * bool(sheet.rows)
         return unread
+
+
+def _is_scaled(unit: str, target: str) -> bool:
+    """Is it a unit in which a number is not the same as in the SI `target`?"""
+    if not unit or not is_unit(unit):
+        return False
+    return not fits(unit, target) or conversion(unit, target) != (1, 0)
 
 
 def _check_columns(table: DataTable, parameters: Parameters) -> None:
