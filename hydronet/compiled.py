@@ -84,7 +84,8 @@ def _options(function: Callable[..., Any], variant: str = "") -> Iterator[dict[s
 def compiled(function: F, **options: Any) -> F:
     """Decorator: a cached numba function that Python or compiled code can call."""
     with _options(function) as shared:
-        return cast(F, numba.njit(**shared | options | {"no_cfunc_wrapper": True})(function))
+        options.update(shared, no_cfunc_wrapper=True)
+        return cast(F, numba.njit(**options)(function))
 
 
 def compiled_with(**options: Any) -> Callable[[F], F]:

@@ -14,13 +14,16 @@ from hydronet.parameters import Flag, Number, choose
 from hydronet.results.steady import SteadyResult
 from hydronet.results.transient import TransientResult
 from hydronet.solvers.friction_models import FRICTION_MODELS
-from hydronet.solvers.grid import choose_grid
+from hydronet.solvers.grid import Grid, choose_grid
+from hydronet.solvers.recorder import MOST_VALUES
+from hydronet.solvers.resolution import unresolved_pipes
 from hydronet.solvers.steady import settle
 from hydronet.solvers.system import System
 from hydronet.solvers.transient import Run, Settings
 from hydronet.units import Quantity
 
 SOLVERS = ("auto", "scipy")
+MOST_REFINEMENTS = 3  # of the default grid, each to a quarter of the step
 Progress = Callable[[float], object]
 
 log = logging.getLogger("hydronet")
@@ -71,16 +74,17 @@ def solve_transient(
     )
     system = _system(net)
     grid = choose_grid(system, settings.duration, settings.dx, settings.dt)
-    log.info("The time step is %.4g s (%s).", grid.dt, grid.reason)
-    settle(system, settings.tolerance, settings.solver == "scipy")
-    steady = SteadyResult(system)
-    run = Run(system, grid, settings)
-    try:
-        with _reporter(progress) as report:
-            run.march(report)
-    except SolverError as error:
-        error.results = TransientResult(run, steady)
-        raise
+    with _reporter(progress) as report:
+        run, steady = _simulate(system, grid, settings, report)
+        for _ in range(MOST_REFINEMENTS if dx is None and dt is None else 0):
+            if not unresolved_pipes(run):
+                break
+            finer = choose_grid(system, settings.duration, None, None, run.grid.dt / 4)
+            is_large = settings.record_every is None and run.arrays.history.size > MOST_VALUES / 40
+            if finer.dt > run.grid.dt / 2 or is_large:
+                break
+            run, steady = _simulate(System(net), finer, settings, report)
+    log.info("The time step is %.4g s (%s).", run.grid.dt, run.grid.reason)
     result = TransientResult(run, steady)
     _warn(result.warnings)
     return result
@@ -103,6 +107,20 @@ def check_grid(result: TransientResult, refine: float = 2) -> pd.DataFrame:
         moves.append((finer[peak] - result.peaks[peak]).abs())
     table["change"] = pd.concat(moves, axis=1).max(axis=1) / table.abs().max(axis=1).clip(lower=1)
     return table
+
+
+def _simulate(
+    system: System, grid: Grid, settings: Settings, report: Progress | None
+) -> tuple[Run, SteadyResult]:
+    settle(system, settings.tolerance, settings.solver == "scipy")
+    steady = SteadyResult(system)
+    run = Run(system, grid, settings)
+    try:
+        run.march(report)
+    except SolverError as error:
+        error.results = TransientResult(run, steady)
+        raise
+    return run, steady
 
 
 def _system(net: Any) -> System:

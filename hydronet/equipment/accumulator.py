@@ -31,7 +31,7 @@ class Accumulator(Throttled):
 
     positional = ("name", "node", "volume")
     conditions = (
-        Condition("emptied", "charged"),
+        Condition("emptied", "charged", "runs out of liquid, and stops feeding the line", ""),
         Condition("filled", warning="is full, and takes no more liquid"),
     )
     recorded: ClassVar[dict[str, str]] = {"gas_volume": "m^3"}

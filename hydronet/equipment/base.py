@@ -39,7 +39,11 @@ class Condition(NamedTuple):
     begins: str
     ends: str = ""
     warning: str = ""  # completes "Pump 'p1' ...", if the condition is ever true
-    in_steady_state: str = ""  # the same, if it is true before anything has happened
+    in_steady_state: str | None = None  # in its place, if it is true before anything has happened
+
+    @property
+    def steady_warning(self) -> str:
+        return self.warning if self.in_steady_state is None else self.in_steady_state
 
 
 class Node(Declared):
@@ -65,6 +69,7 @@ class Equipment(Declared):
     conditions: ClassVar[tuple[Condition, ...]] = ()
     recorded: ClassVar[dict[str, str]] = {}  # fields kept in the results, with their SI units
     relieves: ClassVar[bool] = False  # is its volume reported as relieved?
+    timed_from_zero: ClassVar[tuple[str, ...]] = ()  # schedules that no trigger holds back
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -79,6 +84,11 @@ class Equipment(Declared):
     def response_time(self) -> float | None:
         """Its quickest action that is not in a schedule, for the default grid to resolve."""
         return None
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Warnings about parameters that are possible, but more likely a slip."""
+        return ()
 
     def check_trip(self) -> None:
         """Raise InputError unless a trigger can trip it, through a field named `since_trip`."""

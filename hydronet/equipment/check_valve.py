@@ -16,15 +16,26 @@ NO_CURVE = Curve([(0, 0), (1, 0)])
 
 
 @inner
+def _stand_open(valve: Record, at: Record) -> None:
+    """A disc that has barely reopened shuts sooner: in no longer, and on no more, than it passed."""
+    if at.dt == 0:
+        valve.opened_at, valve.most_forward = -math.inf, math.inf
+    elif valve.reverse_limit == 0:
+        valve.opened_at, valve.most_forward = at.time - 0.5 * at.dt, 0.0
+    valve.most_forward, valve.shuts_at = max(valve.most_forward, at.flow), math.inf
+    valve.reverse_limit = min(valve.most_reverse, valve.most_forward)
+
+
+@inner
 def _start_closing(valve: Record, at: Record) -> None:
     """The flow stopped within this step."""
     fall = valve.last_flow - at.flow
     stopped_at = at.time - at.dt * min(max(-at.flow / fall, 0.0), 1.0)
-    valve.shuts_at = stopped_at + valve.delay
+    valve.shuts_at = stopped_at + min(valve.delay, stopped_at - valve.opened_at)
     if valve.area > 0:
         deceleration = fall / (at.dt * valve.area)
         velocity = lookup(valve.reverse_velocity, deceleration)[0]
-        valve.reverse_limit = valve.area * velocity
+        valve.reverse_limit = min(valve.area * velocity, valve.reverse_limit)
         valve.shuts_at += max(2 * velocity / deceleration, LONGEST_SWING)
 
 
@@ -49,14 +60,19 @@ class CheckValve(Valve):
             self.require("diameter", purpose="to turn reverse_velocity into a flow")
 
     def fields(self, fluid: Liquid) -> Fields:
+        area, most_reverse = 0.0, UNLIMITED if self.closing_delay else 0.0
+        if self.reverse_velocity is not None and self.diameter is not None:
+            area = math.pi / 4 * self.diameter**2
+            most_reverse = area * self.reverse_velocity.y.max()
         return {
             "conductance": self.conductance(fluid),
             "delay": self.closing_delay or 0.0,
-            "area": math.pi / 4 * self.diameter**2
-            if self.reverse_velocity and self.diameter
-            else 0,
+            "area": area,
             "reverse_velocity": Lookup(self.reverse_velocity or NO_CURVE),
             "reverse_limit": 0.0,  # the most that may flow back in the coming step
+            "most_reverse": most_reverse,
+            "most_forward": 0.0,
+            "opened_at": 0.0,
             "shuts_at": 0.0,
             "last_flow": 0.0,
         }
@@ -69,8 +85,7 @@ class CheckValve(Valve):
     @staticmethod
     def update(valve: Record, at: Record) -> int:
         if is_flowing(at):
-            valve.reverse_limit = UNLIMITED if valve.delay > 0 or valve.area > 0 else 0.0
-            valve.shuts_at = math.inf
+            _stand_open(valve, at)
         elif valve.reverse_limit > 0 and at.dt > 0:
             if valve.shuts_at == math.inf:
                 _start_closing(valve, at)

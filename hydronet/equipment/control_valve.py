@@ -81,8 +81,8 @@ def _control(valve: Record, error: float, at: Record) -> None:
 class ControlValve(Valve):
     """Throttles to hold one set point: exactly in steady state, and by PID in a transient.
 
-    With no `cv` it has no loss when open, and is exact in a transient too. One that holds a
-    pressure passes no reverse flow.
+    With no `cv` it has no loss when open, and is exact in a transient too; its opening is
+    then 1 whenever it flows. One that holds a pressure passes no reverse flow.
     """
 
     alternatives = (*Valve.alternatives, TARGETS)

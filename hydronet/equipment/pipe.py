@@ -1,6 +1,8 @@
 """Pipes: geometry, wave speed and wall friction."""
 
+import contextlib
 import math
+import re
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -56,6 +58,14 @@ class NominalSize(Number):
             return super().convert(round(to_si(value, "m", what) / 0.0254, 6), what)
 
 
+class WallSchedule(Name):
+    """40, '40', 'Sch 40' or 'std'."""
+
+    def convert(self, value: Any, what: str) -> str:
+        text = f"{value:g}" if isinstance(value, float) else super().convert(value, what)
+        return re.sub(r"^SCH(EDULE)?[ .]*", "", text.strip().upper())
+
+
 class Pipe(Link):
     """A full, elastic pipe of one bore."""
 
@@ -70,13 +80,17 @@ class Pipe(Link):
     diameter = Number("m", "Inside diameter.", above=0).optional()
     outer_diameter = Number("m", "Outside diameter, with `wall`.", above=0).optional()
     wall = Number("m", "Wall thickness.", above=0).optional()
-    nps = NominalSize("", "Nominal pipe size in inches, with `schedule`.", above=0).optional()
-    schedule: Parameter[str | None] = Name("Pipe schedule, such as 40 or 'STD'.").optional()
+    nps = NominalSize(
+        "", "Nominal pipe size in inches, with `schedule` or `wall`.", above=0
+    ).optional()
+    schedule: Parameter[str | None] = WallSchedule("Pipe schedule, such as 40 or 'STD'.").optional()
     roughness = Number(
         "m", "Absolute roughness. With no friction law given, 0.0018 in (steel).", at_least=0
     ).optional()
-    friction_factor = Number("", "A fixed Darcy friction factor.", at_least=0).optional()
-    hazen_williams = Number("", "Hazen-Williams C, for water.", above=0).optional()
+    friction_factor = Number(
+        "", "A fixed Darcy friction factor.", at_least=0, at_most=10
+    ).optional()
+    hazen_williams = Number("", "Hazen-Williams C, for water.", at_least=1).optional()
     friction_formula = Choice(
         ("colebrook", "swamee_jain", "epanet"),
         "Turbulent law for `roughness`. 'epanet' is Swamee-Jain with EPANET's g of 32.2 ft/s².",
@@ -84,7 +98,7 @@ class Pipe(Link):
     )
     minor_loss = Number("", "Sum of the fittings' K, spread along the pipe.", 0, at_least=0)
     wave_speed = Number("m/s", "Wave speed, if not computed from the wall.", above=0).optional()
-    youngs_modulus = Number("Pa", "Young's modulus of the wall.", 207e9, above=0)
+    youngs_modulus = Number("Pa", "Young's modulus of the wall.", 207e9, at_least=1e5)
     poisson = Number("", "Poisson's ratio of the wall.", 0.3, at_least=0, at_most=0.5)
     anchoring = Choice(
         ("both_ends", "one_end", "expansion_joints"), "Axial restraint.", "both_ends"
@@ -109,13 +123,15 @@ class Pipe(Link):
                 f"{self.label}: profile runs from {first:g} to {last:g} m. "
                 f"Make it run from 0 to the length, {self.length:g} m."
             )
+        if np.ptp(self.profile.y) > 1.001 * self.length:
+            raise InputError(f"{self.label}: profile climbs more than its length. Check its units.")
 
     def check_section(self) -> None:
         self.require("diameter", "outer_diameter", "nps")
         if self.outer_diameter is not None:
             self.require("wall", purpose="to find the bore from outer_diameter")
         if self.nps is not None:
-            self.require("schedule", purpose="to find the bore from nps")
+            self.require("schedule", "wall", purpose="to find the bore from nps")
         elif self.schedule is not None:
             self.require("nps", purpose="to go with schedule")
         if self.bore <= 0:
@@ -125,15 +141,15 @@ class Pipe(Link):
     def _standard_size(self) -> tuple[float, float]:
         from fluids.piping import nearest_pipe
 
-        try:
-            size: Any = self.nps  # fluids annotates it as whole, but takes 0.5 too
-            _, bore, _, wall = nearest_pipe(NPS=size, schedule=str(self.schedule).upper())
-        except ValueError:
-            raise InputError(
-                f"{self.label}: there is no nps {self.nps:g} in schedule {self.schedule}. "
-                "Choose a standard size, or give outer_diameter and wall."
-            ) from None
-        return bore, wall
+        size: Any = self.nps  # fluids annotates it as whole, but takes 0.5 too
+        for schedule in [self.schedule] if self.schedule else ["STD", "10"]:
+            with contextlib.suppress(ValueError):
+                _, bore, outside, wall = nearest_pipe(NPS=size, schedule=schedule)
+                return (bore, wall) if self.wall is None else (outside - 2 * self.wall, self.wall)
+        raise InputError(
+            f"{self.label}: there is no nps {self.nps:g} in schedule {self.schedule or 'STD'}. "
+            "Choose a standard size, or give outer_diameter and wall."
+        )
 
     @cached_property
     def bore(self) -> float:
@@ -157,6 +173,12 @@ class Pipe(Link):
     @property
     def absolute_roughness(self) -> float:
         return STEEL_ROUGHNESS if self.roughness is None else self.roughness
+
+    def corners(self) -> np.ndarray:
+        """The distances of its ends, and of the points of its profile between."""
+        if self.profile is None:
+            return np.array([0, self.length])
+        return np.interp(self.profile.x, self.profile.x[[0, -1]], [0, self.length])
 
     def elevations(self, distance: np.ndarray, start: float, end: float) -> np.ndarray:
         """Height at each distance: its profile, or a straight line between its ends' heights."""

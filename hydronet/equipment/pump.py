@@ -25,6 +25,7 @@ from hydronet.parameters import Flag, Number, Numbers, Schedule, Table
 from hydronet.units import GRAVITY
 
 FORMULA, TABLE, POWER, SUTER = range(4)
+FASTEST_USUAL = 400.0  # rad/s, a little over 3600 rpm
 UNUSED = Lookup(Curve([(0, 0), (1, 0)]))
 
 
@@ -81,7 +82,11 @@ class Pump(Link):
             "estimate. Give it a suter table",
         ),
         Condition("reversed", warning="turns backwards"),
+        Condition(
+            "ran out", warning="runs beyond the last point of its curve, so its head is a guess"
+        ),
     )
+    timed_from_zero = ("coasting",)
     recorded: ClassVar[dict[str, str]] = {"speed": ""}
 
     curve = Table(
@@ -125,6 +130,15 @@ class Pump(Link):
         if self.trip_time is not None:
             self.check_trip()
 
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        if self.rated_speed is None or self.rated_speed < FASTEST_USUAL:
+            return ()
+        return (
+            f"{self.label} turns at {self.rated_speed * 30 / math.pi:.0f} rpm. "
+            "A bare rated_speed is in rad/s: if you meant rpm, write it, as in '1450 rpm'.",
+        )
+
     def check_trip(self) -> None:
         purpose = "to run down after a trip"
         for name in ("inertia", "rated_speed", "rated_flow"):
@@ -142,17 +156,27 @@ class Pump(Link):
     def _rated_head(self) -> float:
         return self.rated_head or float(self._full_speed_head(np.array(self.rated_flow)))
 
-    def rundown_time(self, fluid: Liquid) -> float:
-        """T = Iω/torque at the rated point: the time to half speed on a purely resistive line."""
+    def _hydraulic_power(self, density: float) -> float:
+        return density * GRAVITY * self.rated_flow * self._rated_head if self.rated_flow else 0.0
+
+    def _rundown_time(self, shaft_power: float) -> float:
         if not (self.inertia and self.rated_speed and self.rated_flow):
             return math.inf
-        hydraulic = fluid.specific_weight * self.rated_flow * self._rated_head
-        shaft = self.rated_power or hydraulic / (self.efficiency or 1)
-        return self.inertia * self.rated_speed**2 / shaft
+        return self.inertia * self.rated_speed**2 / shaft_power
+
+    def rundown_time(self, fluid: Liquid) -> float:
+        """T = Iω/torque at the rated point: the time to half speed on a purely resistive line."""
+        hydraulic = self._hydraulic_power(fluid.density)
+        if self.rated_power is not None and self.rated_power < hydraulic:
+            raise InputError(
+                f"{self.label}: rated_power is {self.rated_power:g} W, less than the "
+                f"{hydraulic:.4g} W that it gives the liquid. Give the unit, as in '90 kW'."
+            )
+        return self._rundown_time(self.rated_power or hydraulic / (self.efficiency or 1))
 
     @property
     def response_time(self) -> float | None:
-        return None if self.inertia is None else self.rundown_time(Liquid(1000))
+        return self._rundown_time(self.rated_power or self._hydraulic_power(1000))
 
     def _suter_tables(self) -> tuple[Curve, Curve]:
         assert self.suter and self.rated_flow
@@ -223,4 +247,8 @@ class Pump(Link):
             speed > 0 and at.upstream_pressure < pump.least_suction + 1,
             abnormal and pump.model != SUTER,
             speed < -1e-6,
+            pump.model == TABLE
+            and pump.coasted == 0
+            and head > 0
+            and at.flow > 1.001 * pump.last_point * speed,
         )

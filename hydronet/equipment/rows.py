@@ -131,6 +131,6 @@ def lookup(table: float, x: float) -> tuple[float, float]:
 
 
 @inner
-def flags(first: bool, second: bool = False, third: bool = False, fourth: bool = False) -> int:
+def flags(a: bool, b: bool = False, c: bool = False, d: bool = False, e: bool = False) -> int:
     """What `update` returns: whether each of the class's `conditions` holds, in order."""
-    return first + 2 * second + 4 * third + 8 * fourth
+    return a + 2 * b + 4 * c + 8 * d + 16 * e

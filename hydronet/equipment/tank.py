@@ -60,6 +60,16 @@ class Tank(Terminal):
             )
         if self.max_level is not None and self.max_level <= self.min_level:
             raise InputError(f"{self.label}: max_level is not above min_level. Raise it.")
+        if self.area is None and (self.min_level or self.max_level):
+            self.require("area", purpose="for its level to move between min_level and max_level")
+
+    def check_level(self, elevation: float, fluid: Liquid) -> None:
+        level = self.pressure_at(0, elevation, fluid) / fluid.specific_weight
+        if self.area and not self.min_level - 1e-6 <= level <= (self.max_level or NO_BRIM) + 1e-6:
+            raise InputError(
+                f"{self.label} starts {level:g} m above its node, outside min_level and max_level. "
+                "Those are measured from the node: check them, and the node's elevation."
+            )
 
     @property
     def given(self) -> float | Curve:
@@ -114,4 +124,5 @@ class Tank(Terminal):
             return 0
         level = coming_level(tank, 0.5, at)
         tank.level, tank.last_flow = min(max(level, tank.min_level), tank.max_level), at.flow
-        return flags(level < tank.min_level + 1e-9, level > tank.max_level)
+        is_starved = at.downstream_pressure < at.density * GRAVITY * tank.level - 1
+        return flags(is_starved, level > tank.max_level + 1e-9)

@@ -27,11 +27,13 @@ class Liquid(Declared):
 
     positional = ("density", "viscosity", "bulk_modulus", "vapor_pressure", "rheology")
 
-    density = Number("kg/m^3", "Density.", above=0)
+    density = Number("kg/m^3", "Density.", at_least=20)
     viscosity = Number("Pa*s", "Dynamic viscosity, for pipes with a roughness.", above=0).optional()
-    bulk_modulus = Number("Pa", "Bulk modulus, for wave speeds.", above=0).optional()
+    bulk_modulus = Number("Pa", "Bulk modulus, for wave speeds.", at_least=1e5).optional()
     vapor_pressure = Number(ABSOLUTE, "Vapour pressure, absolute.", 0, at_least=0)
-    rheology = FlowLaw("Flow law of a non-Newtonian liquid; pipes then ignore viscosity.").optional()
+    rheology = FlowLaw(
+        "Flow law of a non-Newtonian liquid; pipes then ignore viscosity."
+    ).optional()
     surface_tension = Number("N/m", "Surface tension, for gas-liquid flow.", at_least=0).optional()
     heat_capacity = Number("J/kg/K", "Specific heat, for gas-liquid flow.", above=0).optional()
     thermal_conductivity = Number("W/m/K", "Conductivity, for gas-liquid flow.", above=0).optional()

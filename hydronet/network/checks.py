@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from hydronet.curves import Curve
-from hydronet.equipment import Link, Node, Pipe, Tank
+from hydronet.equipment import Node, Pipe, Pump, Tank
 from hydronet.errors import InputError, suggest
 from hydronet.units import ATMOSPHERE
 
@@ -46,7 +46,8 @@ def check_network(network: "Network") -> list[str]:
     stated = node_elevations(network.nodes, network.pipes)
     _check_boundaries(network, stated)
     _check_triggers(network)
-    return _assumed_heights(network, stated)
+    cautions = [text for item in network.equipment.values() for text in item.cautions]
+    return [*_assumed_heights(network, stated), *_loose_ends(network), *cautions]
 
 
 def _check_boundaries(network: "Network", heights: Mapping[str, float]) -> None:
@@ -68,6 +69,7 @@ def _check_boundaries(network: "Network", heights: Mapping[str, float]) -> None:
                     f"{tank.label} is below absolute zero pressure. Pressure is gauge, and head is "
                     "measured from the datum: raise it, or check the node's elevation."
                 )
+            tank.check_level(height, network.fluid)
             if first.setdefault(tank.node, tank) is not tank:
                 _check_agreement(network, first[tank.node], tank, height)
 
@@ -103,14 +105,35 @@ def _check_triggers(network: "Network") -> None:
 
 
 def _assumed_heights(network: "Network", stated: Mapping[str, float]) -> list[str]:
-    """A valve from a hilltop to a node of no stated height would fall to the datum unnoticed."""
-    if len(stated) == len(network.nodes):
+    """A node of no stated height is at the datum, which may be far below its neighbours."""
+    if not stated or len(stated) == len(network.nodes):
         return []
+    suspect = []
+    for node in network.nodes.keys() - stated.keys():
+        edges = [
+            *network.graph.in_edges(node, "equipment"),
+            *network.graph.out_edges(node, "equipment"),
+        ]
+        falls = [(abs(stated.get(a if b == node else b, 0)), item) for a, b, item in edges]
+        is_too_steep = any(
+            fall > (item.length if isinstance(item, Pipe) else 1) for fall, item in falls
+        )
+        if is_too_steep or (len(falls) > 1 and min(fall for fall, _ in falls) > 10):
+            suspect.append(node)
     return [
-        f"{item.label} joins a node at {stated[high]:g} m to node {low!r}, which has no elevation "
-        f"and is taken at 0 m. Add hn.Node({low!r}, elevation=...)."
+        f"{listed(sorted(suspect))} has no elevation and is taken at 0 m, far from the height of "
+        "the nodes beside it. Add hn.Node(name, elevation=...)."
+    ] * bool(suspect)
+
+
+def _loose_ends(network: "Network") -> list[str]:
+    """A misspelt node leaves a relief device or a pump joined to nothing."""
+    graph = network.graph
+    return [
+        f"{item.label} ends at node {node!r}, which nothing else touches, so it can pass no flow. "
+        "Check the spelling, or add the tank that it leads to."
         for item in network.equipment.values()
-        if isinstance(item, Link) and not isinstance(item, Pipe)
-        for high, low in (item.nodes, item.nodes[::-1])
-        if low not in stated and abs(stated.get(high, 0)) > 1
+        if item.relieves or isinstance(item, Pump)
+        for node in item.nodes
+        if graph.degree(node) + len(graph.nodes[node]["equipment"]) == 1
     ]

@@ -111,7 +111,8 @@ class Network:
     def __iter__(self) -> Iterator[str]:
         return iter(self.equipment)
 
-    def pipe(self, name: str) -> Pipe:
+    def pipe(self, pipe: str | Pipe) -> Pipe:
+        name = pipe.name if isinstance(pipe, Equipment) else str(pipe)
         if name not in self.pipes:
             raise InputError(f"The network has no pipe named {name!r}. {suggest(name, self.pipes)}")
         return self.pipes[name]

@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import networkx as nx
 
 from hydronet.equipment import Pipe
 from hydronet.errors import InputError
+
+if TYPE_CHECKING:
+    from hydronet.network.graph import Network
 
 
 def main_route(graph: nx.MultiDiGraph) -> list[str]:
@@ -30,6 +34,24 @@ def main_route(graph: nx.MultiDiGraph) -> list[str]:
         return [longest["item"].name]
     along = sum(item.length if item.upstream == a else -item.length for a, item in route)
     return [item.name for _, item in (route if along >= 0 else reversed(route))]
+
+
+def last_reliefs(network: "Network") -> list[str]:
+    """The relief devices, less those that only feed another, as a disk ahead of a valve does."""
+    devices = [item for item in network.equipment.values() if item.relieves]
+    if len(devices) < 2:
+        return [device.name for device in devices]
+    plain = network.graph.copy()
+    plain.remove_edges_from((*item.nodes, item.name) for item in devices if len(item.nodes) == 2)
+    inlets = {device.nodes[0] for device in devices}
+    held = {
+        node for item in network.equipment.values() if item.sets_pressure for node in item.nodes
+    }
+    between: set[str] = set()
+    for part in nx.weakly_connected_components(plain):
+        if held.isdisjoint(part) and not inlets.isdisjoint(part):
+            between |= part
+    return [d.name for d in devices if len(d.nodes) == 1 or d.nodes[1] not in between]
 
 
 def directions(graph: nx.MultiDiGraph, pipes: Sequence[Pipe]) -> list[bool]:

@@ -10,6 +10,8 @@ from hydronet.results.steady import SteadyResult
 from hydronet.solvers.extremes import SMALLEST_CAVITY
 from hydronet.solvers.transient import Run
 
+COLUMNS = ["distance", "elevation", "steady_pressure", "max_pressure", "min_pressure"]
+
 
 class Envelopes:
     """What is kept of a run's pipes and nodes once it is over."""
@@ -17,7 +19,7 @@ class Envelopes:
     def __init__(self, run: Run, steady: SteadyResult) -> None:
         self.steady, self.network, self.dt = steady, steady.network, run.grid.dt
         self.nodes, self.pipes = run.system.nodes[:-1], run.points.pipes
-        self.node_index = run.system.node_index
+        self.node_index, self.vapor = run.system.node_index, run.vapor
         self._gridded_pipes, points = run.points.equipment, run.points
         kept = ["static"]
         if (self.pipes["cavities_step"] >= 0).any():
@@ -45,37 +47,61 @@ class Envelopes:
         at_nodes = self.steady.pressure.to_numpy() if field == "steady" else self.nodes[field]
         return np.asarray(at_nodes[self._ends(pipe)])
 
-    def table(self, pipe: Pipe) -> pd.DataFrame:
-        columns = {
-            "elevation": self.values(pipe, "static") / self.network.fluid.specific_weight,
-            "steady_pressure": self.values(pipe, "steady"),
-            "max_pressure": self.values(pipe, "highest"),
-            "min_pressure": self.values(pipe, "lowest"),
-        }
-        return pd.DataFrame(columns, np.linspace(0, pipe.length, len(columns["elevation"])))
+    def arrays(self, pipe: Pipe) -> np.ndarray:
+        """A row for each of COLUMNS, at the grid points and the corners of the pipe's profile."""
+        static, *pressures = (
+            self.values(pipe, f) for f in ("static", "steady", "highest", "lowest")
+        )
+        distance, weight = (
+            np.linspace(0, pipe.length, len(static)),
+            self.network.fluid.specific_weight,
+        )
+        table = np.array([distance, static / weight, *pressures])
+        if pipe.profile is None:
+            return table
+        # A valley between two points bears more than either, under the head that they share.
+        corners = pipe.corners()
+        offset = corners / distance[1]
+        corners = corners[np.abs(offset - offset.round()) > 1e-6]
+        height = pipe.elevations(corners, 0, 0)
+        there = [np.interp(corners, distance, p + static) - weight * height for p in pressures]
+        there[1:] = np.maximum(there[1:], self.vapor)
+        return np.insert(
+            table, np.searchsorted(distance, corners), [corners, height, *there], axis=1
+        )
 
-    def _extreme(self, pipe: Pipe, field: str, sign: int) -> tuple[float, float, float]:
+    def table(self, pipe: Pipe) -> pd.DataFrame:
+        distance, *columns = self.arrays(pipe)
+        return pd.DataFrame(np.transpose(columns), distance, COLUMNS[1:])
+
+    def _extreme(
+        self, pipe: Pipe, distance: np.ndarray, pressure: np.ndarray, field: str
+    ) -> tuple[float, float, float]:
         """Value, distance and time. Where a plateau shares the value, the first to reach it."""
-        values, when = sign * self.values(pipe, field), f"{field}_at"
-        best, last = values.max(), len(values) - 1
+        values, when = pressure if field == "highest" else -pressure, f"{field}_at"
         inlet, outlet = self.nodes[when][self._ends(pipe)]
-        candidates = [(inlet, 0, 0), (outlet, 0, last)]
-        if last > 1:
-            time = self.pipes[when][self.gridded[pipe.name]]
+        candidates = [(inlet, 0, 0, 0.0), (outlet, 0, -1, pipe.length)]
+        if len(values) > 2:
             point = 1 + int(values[1:-1].argmax())
-            if sign < 0 and "formed_at" in self.points and self.values(pipe, "formed_at").any():
-                formed = self.values(pipe, "formed_at")  # all share the vapour pressure
-                point = int(np.where(formed > 0, formed, np.inf).argmin())
-            candidates.append((time, 1, point))
-        time, _, point = min(c for c in candidates if values[c[2]] >= best - 1e-3)
-        return sign * best, pipe.length * point / last, time
+            place, time = distance[point], inlet if 2 * distance[point] < pipe.length else outlet
+            if pipe.name in self.gridded:
+                record = self.pipes[self.gridded[pipe.name]]
+                time = record[when]
+                if field == "lowest" and record["cavities_step"] >= 0:  # all share that pressure
+                    formed = self.values(pipe, "formed_at")
+                    first = np.where(formed > 0, formed, np.inf).argmin()
+                    place = pipe.length * first / record["reaches"] if first else place
+            candidates.append((time, 1, point, place))
+        time, _, _, place = min(c for c in candidates if values[c[2]] >= values.max() - 1e-3)
+        return pressure[values.argmax()], place, time
 
     @cached_property
     def peaks(self) -> pd.DataFrame:
-        rows = [
-            (*self._extreme(pipe, "highest", 1), *self._extreme(pipe, "lowest", -1))
-            for pipe in self.network.pipes.values()
-        ]
+        rows = []
+        for pipe in self.network.pipes.values():
+            distance, _, _, high, low = self.arrays(pipe)
+            highest = self._extreme(pipe, distance, high, "highest")
+            rows.append((*highest, *self._extreme(pipe, distance, low, "lowest")))
         columns = [
             f"{m}_{what}" for m in ("max", "min") for what in ("pressure", "distance", "time")
         ]
@@ -107,14 +133,3 @@ class Envelopes:
                     rows.append((name, point * reach, time[point], volume[point]))
         table = pd.DataFrame(rows, columns=["place", "distance", "time", "max_volume"])
         return table.sort_values("time", kind="stable", ignore_index=True)
-
-    def below(self, pressure: float) -> list[str]:
-        """The nodes and pipes that fell below a pressure."""
-        places = [self.node_index, self.gridded]
-        lows = [self.nodes["lowest"], self.pipes["lowest"]]
-        return [
-            str(name)
-            for names, low in zip(places, lows, strict=True)
-            if (low < pressure).any()
-            for name in np.array(list(names))[low < pressure]
-        ]

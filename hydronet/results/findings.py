@@ -17,7 +17,11 @@ def along_route(
     network: Network, names: Sequence[Any], table: Callable[[Pipe], pd.DataFrame]
 ) -> pd.DataFrame:
     """The named pipes' tables, or the main route's, end to end against distance."""
-    flat = [n for name in names for n in ([name] if isinstance(name, str) else name)]
+    flat = [
+        n
+        for name in names
+        for n in (name if isinstance(name, Iterable) and not isinstance(name, str) else [name])
+    ]
     pipes = [network.pipe(name) for name in flat or network.main_route()]
     if not pipes:
         raise InputError("The network has no pipes to follow. Read its node pressures instead.")

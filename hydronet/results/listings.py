@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hydronet.results.display import shortened
+from hydronet.results.envelopes import COLUMNS
 
 if TYPE_CHECKING:
     from hydronet.results.steady import SteadyResult
@@ -131,15 +132,9 @@ def cavities(surge: "TransientResult") -> pd.DataFrame:
 
 def all_envelopes(surge: "TransientResult") -> pd.DataFrame:
     """Every pipe's envelope, one after another, without the cost of a table for each."""
-    pipes, values = surge.network.pipes, surge._envelopes.values
-    fields = {"steady_pressure": "steady", "max_pressure": "highest", "min_pressure": "lowest"}
-    weights = [values(pipe, "static") for pipe in pipes.values()]
-    counts = [len(points) for points in weights]
-    distances = (np.linspace(0, p.length, n) for p, n in zip(pipes.values(), counts, strict=True))
-    columns = {
-        "distance": np.concatenate(list(distances)),
-        "elevation": np.concatenate(weights) / surge.network.fluid.specific_weight,
-        **{k: np.concatenate([values(p, v) for p in pipes.values()]) for k, v in fields.items()},
-        "limit": np.repeat([pipe.max_pressure or np.inf for pipe in pipes.values()], counts),
-    }
+    pipes = surge.network.pipes
+    arrays = [surge._envelopes.arrays(pipe) for pipe in pipes.values()]
+    counts = [array.shape[1] for array in arrays]
+    columns = dict(zip(COLUMNS, np.hstack(arrays), strict=True))
+    columns["limit"] = np.repeat([pipe.max_pressure or np.inf for pipe in pipes.values()], counts)
     return pd.DataFrame(columns, pd.Index(np.repeat(list(pipes), counts), name="pipe"))

@@ -31,6 +31,7 @@ class SteadyResult(SteadyOutputs, SteadyRheology):
         openings = system.fields.column("opening")[owners]
         self.opening = pd.Series(openings, items[owners], name="opening", dtype=float)
         self.warnings = [*system.warnings, *_conditions(system), *self._slack_flow(system)]
+        self.warnings += _flashing(system)
         if self.network.fluid.rheology is not None:
             from hydronet.results.restart_shear import steady_warnings
 
@@ -44,9 +45,7 @@ class SteadyResult(SteadyOutputs, SteadyRheology):
 
     def _along(self, pipe: Pipe) -> tuple[np.ndarray, ...]:
         """Distance, elevation, pressure and head at the ends and the corners of its profile."""
-        distance = np.array([0, pipe.length])
-        if pipe.profile is not None:
-            distance = np.interp(pipe.profile.x, pipe.profile.x[[0, -1]], distance)
+        distance = pipe.corners()
         heights = [self.elevation[node] for node in pipe.nodes]
         elevation = pipe.elevations(distance, *heights)
         elevation[[0, -1]] = heights
@@ -75,7 +74,8 @@ class SteadyResult(SteadyOutputs, SteadyRheology):
 
     def _slack_flow(self, system: System) -> list[str]:
         vapor = self.network.fluid.cavitation_pressure - 1e-3
-        places = list(self.pressure.index[self.pressure.to_numpy() < vapor])
+        is_below = self.pressure.to_numpy() < vapor
+        places = list(self.pressure.index[is_below & ~system.is_outfall])
         hilly = system.pipes[system.has_profile]
         places += [pipe.name for pipe in hilly if self._along(pipe)[2].min() < vapor]
         if not places:
@@ -95,6 +95,15 @@ def _labels(system: System) -> tuple[pd.Index, pd.Index]:
     return nodes, pd.Index(list(system.item_index), name="equipment", dtype=object)
 
 
+def _flashing(system: System) -> list[str]:
+    is_below = system.nodes["pressure"][:-1] < system.fluid.cavitation_pressure - 1e-3
+    names = [system.node_names[index] for index in np.flatnonzero(is_below & system.is_outfall)]
+    return [
+        f"The liquid flashes as it reaches {listed(names)}, and valves are taken to pass liquid. "
+        "Flashing chokes them, so give them a Cv that allows for it."
+    ] * bool(names)
+
+
 def _conditions(system: System) -> list[str]:
     statuses = system.items["status"]
     return condition_warnings(
@@ -102,6 +111,5 @@ def _conditions(system: System) -> list[str]:
         for index in np.flatnonzero(statuses).tolist()
         for item in [system.equipment[index]]
         for bit, condition in enumerate(item.conditions)
-        if statuses[index] >> bit & 1
-        and (complaint := condition.in_steady_state or condition.warning)
+        if statuses[index] >> bit & 1 and (complaint := condition.steady_warning)
     )

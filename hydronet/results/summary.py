@@ -103,7 +103,7 @@ class Summary:
             "Lowest pressure": self._described(self.lowest),
         }
         if is_transient(result) and len(result.relieved):
-            facts["Volume relieved"] = self._units.text("volume", result.relieved.sum())
+            facts["Volume relieved"] = self._units.text("volume", result.total_relieved)
         facts |= self.rheology.facts
         facts["Network"] = (
             f"{counted(len(network.pipes), 'pipe')}, {counted(len(network.nodes), 'node')}, "

@@ -10,6 +10,8 @@ import pandas as pd
 from hydronet.equipment import Pipe
 from hydronet.errors import InputError
 from hydronet.network.checks import listed
+from hydronet.network.routes import last_reliefs
+from hydronet.results.cautions import cautions
 from hydronet.results.envelopes import Envelopes
 from hydronet.results.events import describe
 from hydronet.results.findings import along_route, limit_table
@@ -58,7 +60,7 @@ class TransientResult(TransientOutputs, TransientRheology):
         self._events, raised = describe(run.system, log, self.dt)
         at_nodes = log[log["owner"] == OF_NODE][::-1]
         self._cavity_times = dict(zip(at_nodes["index"].tolist(), at_nodes["time"], strict=True))
-        self.warnings = [*steady.warnings, *run.grid.warnings, *raised, *self._vapour_warnings()]
+        self.warnings = [*steady.warnings, *run.grid.warnings, *raised, *cautions(self, run)]
         self._friction_words = FRICTION_WORDS[self.settings.friction]
         if self.network.fluid.rheology is not None:
             from hydronet.results.restart_structure import RheologyRecord
@@ -81,6 +83,11 @@ class TransientResult(TransientOutputs, TransientRheology):
         """The volume that each relief device discharged."""
         devices = [name for name, item in self.network.equipment.items() if item.relieves]
         return self.volume[devices].abs().rename("relieved")
+
+    @property
+    def total_relieved(self) -> float:
+        """The volume that left through relief devices, counting those in series once."""
+        return float(sum(abs(self.volume[name]) for name in last_reliefs(self.network)))
 
     @property
     def line_pack(self) -> pd.Series:
@@ -143,23 +150,6 @@ class TransientResult(TransientOutputs, TransientRheology):
             return [*said, f"Cavities form at the vapour pressure, {vapor / 1e3:.4g} kPa absolute."]
         return [*said, "Cavitation is off, so pressure may fall without limit."]
 
-    def _vapour_warnings(self) -> list[str]:
-        vapor = self.network.fluid.cavitation_pressure
-        if not self.settings.cavitation:
-            places = self._envelopes.below(vapor)
-            remedy = "That cannot happen, so the results after it are wrong. Use cavitation=True."
-            return [f"Pressure falls below vapour pressure at {listed(places)}. {remedy}"] * bool(
-                places
-            )
-        formed = [row for row in self._events if row[2] == "cavity formed"]
-        if not formed:
-            return []
-        return [
-            f"From t = {formed[0][0]:.4g} s, the liquid column separates at "
-            f"{listed(dict.fromkeys(row[1] for row in formed))}. "
-            "Peaks after a cavity collapses are uncertain by 10% or more."
-        ]
-
     def _stretch(self, pipe: Pipe, start: Quantity, end: Quantity) -> Stretch:
         what = f"The distance along {pipe.label}"
         shares = [to_si(distance, "m", what) / pipe.length for distance in (start, end)]
@@ -178,14 +168,14 @@ class TransientResult(TransientOutputs, TransientRheology):
         """Pressure, head and flow against time, at a distance from a pipe's inlet."""
         line = self.network.pipe(pipe)
         share = (stretch := self._stretch(line, distance, distance)).start
-        if self.grid["lumped"][pipe]:
+        if self.grid["lumped"][line.name]:
             ends = self.pressure[line.upstream], self.pressure[line.downstream]
             pressure, flow = (1 - share) * ends[0] + share * ends[1], self.flow[pipe]
         else:
             found = self._probed([stretch], every_step=False)
             pressure, flow = found["pressure"][0], found["flow"][0]
-        heights = self._envelopes.table(line)["elevation"]
-        height = np.interp(share * line.length, heights.index, heights)
+        heights = self._envelopes.values(line, "static") / self.network.fluid.specific_weight
+        height = np.interp(share, np.linspace(0, 1, len(heights)), heights)
         head = height + pressure / self.network.fluid.specific_weight
         return pd.DataFrame({"pressure": pressure, "head": head, "flow": flow})
 

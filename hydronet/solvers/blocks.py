@@ -104,8 +104,10 @@ def _assemble(
     total = 0.0
     for slot in range(block.size):
         owner = owners[block.first + slot]
-        if owner >= 0 and nodes[owner].pressure - clock.vapor < vectors[RESIDUAL, slot]:
-            vectors[RESIDUAL, slot] = nodes[owner].pressure - clock.vapor  # a cavity stands here
+        if owner >= 0 and nodes[owner].pressure - nodes[owner].vapor < vectors[RESIDUAL, slot]:
+            vectors[RESIDUAL, slot] = (
+                nodes[owner].pressure - nodes[owner].vapor
+            )  # a cavity stands here
             for cell in range(slot * (stride + 1), (slot + 1) * (stride + 1)):
                 matrix[cell] = 0.0
             matrix[slot * stride + slot + band] = 1.0
@@ -165,6 +167,15 @@ def _move(
 
 
 @inner
+def _is_below_ceilings(block: Record, nodes: np.ndarray, work: Work) -> bool:
+    for slot in range(block.first, block.first + block.size):
+        owner = work.owners[slot]
+        if owner >= 0 and nodes[owner].pressure > nodes[owner].ceiling:
+            return False
+    return True
+
+
+@inner
 def solve_pair(
     block: Record, nodes: np.ndarray, items: np.ndarray, work: Work, clock: Record
 ) -> bool:
@@ -183,7 +194,7 @@ def solve_pair(
         item.flow = flow
         scale = min(max(abs(pressure), TYPICAL_PRESSURE), LARGEST_SCALE)
         if abs(rise) + abs(gain) * block.impedance <= clock.tolerance * scale:
-            if pressure < clock.vapor:
+            if not node.vapor <= pressure <= node.ceiling:
                 break
             node.pressure = pressure
             return True
@@ -201,7 +212,7 @@ def solve_block(
         size, scale = _assemble(block, nodes, items, work, clock)
         allowed = clock.tolerance * scale
         if size <= (ROUNDING * scale if count < PATIENT_STEPS else POLISH * allowed):
-            return True
+            return _is_below_ceilings(block, nodes, work)
         anew = count <= FULL_STEPS or size < max(before, allowed) or share < 1e-9
         if anew:
             if not size < np.inf:
@@ -211,5 +222,5 @@ def solve_block(
         else:
             share *= 0.5
         if _move(block, nodes, items, work, share, anew) <= allowed and size <= allowed:
-            return True
+            return _is_below_ceilings(block, nodes, work)
     return False

@@ -19,7 +19,12 @@ def wire_controls(system: System, pipes: np.ndarray) -> tuple[np.ndarray, np.nda
     for number, trigger in enumerate(system.network.triggers.values()):
         for name in trigger.start:
             owner = system.item_index[name]
-            owned = [i for i, schedule in enumerate(fields.schedules) if schedule[0] == owner]
+            timed = system.equipment[owner].timed_from_zero
+            owned = [
+                i
+                for i, (who, field, _) in enumerate(fields.schedules)
+                if who == owner and field not in timed
+            ]
             if not owned:
                 raise InputError(
                     f"{trigger.label} starts {system.equipment[owner].label}, which has no "

@@ -40,7 +40,10 @@ def _speeds_and_lengths(system: System) -> np.ndarray:
     return np.array(pairs).reshape(-1, 2).T
 
 
-def choose_grid(system: System, duration: float, dx: float | None, dt: float | None) -> Grid:
+def choose_grid(
+    system: System, duration: float, dx: float | None, dt: float | None, at_most: float = math.inf
+) -> Grid:
+    """With neither dx nor dt, the default step is `at_most` this, if that is affordable."""
     pipes = list(system.pipes)
     speed, length = system.derived(_speeds_and_lengths)
     travel = length / speed
@@ -53,7 +56,8 @@ def choose_grid(system: System, duration: float, dx: float | None, dt: float | N
         dt, reason = _fit(travel, dx / speed[travel.argmax()]), f"from dx = {dx:g} m"
     else:
         wanted = _default_steps(pipes, travel, duration) | {
-            f"chosen to resolve {cause}": event / STEPS_PER_EVENT
+            f"chosen to resolve {cause}": event / STEPS_PER_EVENT,
+            "refined to resolve an abrupt change in a short pipe": at_most,
         }
         reason = min(wanted, key=wanted.__getitem__)
         affordable = max(math.sqrt(travel.sum() * duration / DEFAULT_WORK), duration / 2e6)
@@ -144,7 +148,7 @@ def _fastest_event(system: System) -> tuple[float, str]:
 
 
 def _action_time(item: Equipment, schedules: list[str]) -> float:
-    """The time for a schedule to cross its whole range at its steepest. Steps are exact anyway."""
+    """The time for a schedule to cross its range at its steepest, or to pass a brief pulse."""
     time = item.response_time or math.inf
     for name in schedules:
         if isinstance(curve := getattr(item, name), Curve):
@@ -152,7 +156,11 @@ def _action_time(item: Equipment, schedules: list[str]) -> float:
             ramps = (run > 0) & (rise > 0)
             if ramps.any():
                 time = min(time, float(np.ptp(curve.y) * (run[ramps] / rise[ramps]).min()))
-    return time
+            changes = np.flatnonzero(rise > 0)
+            holds = curve.x[changes[1:]] - curve.x[changes[:-1] + 1]
+            beside_a_step = (run[changes[1:]] == 0) | (run[changes[:-1]] == 0)
+            time = min(time, 2 * holds[beside_a_step & (holds > 0)].min(initial=math.inf))
+    return float(time)
 
 
 def _coarseness(pipes: list[Pipe], length: np.ndarray, reaches: np.ndarray) -> list[str]:

@@ -11,17 +11,19 @@ def record(floats: str, integers: str = "", more_floats: str = "") -> np.dtype:
 
 # The last node is the atmosphere, upstream of all one-node equipment.
 # In a step, the net inflow from pipes and storage is source - admittance·pressure.
+# A pressure above `ceiling` means that the node is being fed with no way out.
 NODE = record(
-    "pressure last_pressure static source admittance storage impedance cavity "
+    "pressure last_pressure static source admittance storage impedance cavity vapor ceiling "
     "highest highest_at lowest lowest_at largest_cavity",
     "slot status",
 )
 
 # One item of equipment. Its kernels get this record as `at`, and `fields` as their first argument.
 # A `backing` is the most that a node's pressure can rise per unit of inflow: zero at a tank.
+# `jolt` is the largest change of its flow in one step.
 ITEM = record(
     "time dt flow upstream_pressure downstream_pressure drop elevation density impedance smoothing "
-    "upstream_backing downstream_backing fall volume last_flow",
+    "upstream_backing downstream_backing fall volume last_flow jolt least_flow most_flow",
     "upstream downstream equation update fields slot status",
 )
 

@@ -109,7 +109,7 @@ def _solve_step(a: Arrays, clock: Record) -> bool:
             pressure = (node.source - node.cavity / clock.dt) / node.admittance
             if not abs(pressure) < np.inf:
                 return False
-            node.pressure = max(pressure, clock.vapor)
+            node.pressure = max(pressure, node.vapor)
     solved = True
     for block in a.blocks:
         if not (block.size == 2 and solve_pair(block, a.nodes, a.items, a.work, clock)):
@@ -120,11 +120,11 @@ def _solve_step(a: Arrays, clock: Record) -> bool:
 @inner
 def _close_node(node: Record, clock: Record) -> int:
     """Settle a node's cavity and extremes, and start its next source. Is there a cavity?"""
-    if node.pressure < clock.vapor + 1e-3:
+    if node.pressure < node.vapor + 1e-3:
         inflow = node.source - node.admittance * node.pressure
         node.cavity = max(node.cavity - clock.dt * inflow, 0.0)
         node.largest_cavity = max(node.largest_cavity, node.cavity)
-        node.pressure = max(node.pressure, clock.vapor)
+        node.pressure = max(node.pressure, node.vapor)
     else:
         node.cavity = 0.0
     note_extremes(node, node.pressure, node.pressure, clock.time)
@@ -143,6 +143,11 @@ def _end_step(a: Arrays, clock: Record) -> None:
         nodes[item.upstream].source -= item.flow
         nodes[item.downstream].source += item.flow
         item.volume += 0.5 * clock.dt * (item.flow + item.last_flow)
+        item.jolt = max(item.jolt, abs(item.flow - item.last_flow))
+        item.least_flow, item.most_flow = (
+            min(item.least_flow, item.flow),
+            max(item.most_flow, item.flow),
+        )
         item.last_flow = item.flow
         status = update(item)
         if status != item.status:

@@ -59,9 +59,9 @@ class NodalSystem:
         active: np.ndarray | None = None,
         pipes: np.ndarray | None = None,
         dt: float = 0.0,
-        vapor: float = -np.inf,
+        cavitation: bool = False,
     ) -> None:
-        self.system, self.dt, self.vapor = system, dt, vapor
+        self.system, self.dt, self.cavitation = system, dt, cavitation
         self.active = np.arange(len(system.items)) if active is None else active
         self.pipes = np.zeros(0, PIPE) if pipes is None else pipes
         self.nodes = system.nodes[:-1]
@@ -153,11 +153,11 @@ class NodalSystem:
         out = (np.bincount(self.leaves, flows, bins) - np.bincount(self.enters, flows, bins))[:-1]
         out = out + nodes["storage"] * (nodes["pressure"] - nodes["last_pressure"])
         slope = nodes["impedance"] * nodes["storage"]
-        if self.vapor == -np.inf:
+        if not self.cavitation:
             return nodes["impedance"] * out, slope, np.ones(len(nodes))
         cavity = nodes["impedance"] * (out + nodes["cavity"] / self.dt)
         # Either the cavity is gone, or the node is at vapour pressure.
-        margin = nodes["pressure"] - self.vapor
+        margin = nodes["pressure"] - np.maximum(nodes["vapor"], -1e30)
         if self.smoothing == 0:
             share = (cavity <= margin).astype(float)
             return np.minimum(cavity, margin), share * slope + 1 - share, share

@@ -1,7 +1,7 @@
 """Sections that shut valves cut off from every tank, whose steady pressure no equation sets.
 
 Each takes a node's `sealed_pressure`, else the lowest pressure beyond a shut valve that leads out
-of it, and at least atmospheric pressure at its highest node. A check valve may then raise it.
+of it, and at least atmospheric pressure at its highest point. A check valve may then raise it.
 """
 
 from collections.abc import Callable
@@ -44,6 +44,11 @@ class SealedSections:
 
         shift, floor = np.full(sections, np.inf), np.full(sections, -np.inf)
         np.maximum.at(floor, section, -pressure)
+        system = nodal.system
+        for pipe in system.pipes[system.has_profile]:
+            inlet, summit = system.node_index[pipe.upstream], pipe.profile.y.max()
+            lift = system.fluid.specific_weight * summit - level[inlet]
+            floor[section[inlet]] = max(floor[section[inlet]], lift)
         out = self.is_sealed[nodal.leaves] & ~self.is_sealed[nodal.enters]
         start, end = nodal.leaves[out], nodal.enters[out]
         np.minimum.at(shift, section[start], level[end] - level[start])

@@ -7,7 +7,7 @@ from hydronet.network.checks import listed
 from hydronet.solvers.newton import newton_step, solve
 from hydronet.solvers.nodal import POLISH, Linearised, NodalSystem
 from hydronet.solvers.sealed import SealedSections
-from hydronet.solvers.system import System
+from hydronet.solvers.system import TYPICAL_PRESSURE, System
 from hydronet.solvers.yield_steady import let_creep, stilled
 
 MOST_PASSES = 50
@@ -29,9 +29,14 @@ def settle(system: System, tolerance: float, by_scipy: bool) -> None:
         sealed = SealedSections(nodal, x)
         if sealed.any():
             x = sealed.drain(converge)
-        error = nodal.at(x).error
+        before = nodal.at(x)
+        # A sealed section that is fed, however slowly, must not hide behind its own pressure.
+        count = len(nodal.nodes)
+        largest = max(np.abs(x[count:]).max(), TYPICAL_PRESSURE)
+        if np.abs(before.residual[:count]).max() > tolerance * largest:
+            raise _diagnose(nodal, before)
         point = nodal.at(x, commit=True)
-        if point.error <= max(error, POLISH * tolerance):
+        if point.error <= max(before.error, POLISH * tolerance):
             system.warnings += SealedSections(nodal, x).warnings() if sealed.any() else []
             nodal.scatter(stilled(nodal, x))
             return

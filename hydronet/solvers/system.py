@@ -60,6 +60,11 @@ class System:
         self.fields = Packed((item.kernels(fluid), item.fields(fluid)) for item in self.equipment)
         self.items = self._items()
 
+        # A tank that only valves and pumps reach is where the liquid leaves; it may flash there.
+        self.is_outfall = np.zeros(self.atmosphere, bool)
+        self.is_outfall[self.items["downstream"][self.sets_pressure]] = True
+        self.is_outfall &= self.at_pipe_ends(np.ones(len(self.pipes))) == 0
+
         usual = TYPICAL_VELOCITY * (np.median(self.pipe_areas) if len(self.pipes) else 0.01)
         self.typical_flow = np.full(len(self.items), usual)
         self.typical_flow[self.is_pipe] = TYPICAL_VELOCITY * self.pipe_areas
@@ -68,6 +73,11 @@ class System:
     @property
     def atmosphere(self) -> int:
         return len(self.node_names)
+
+    def at_pipe_ends(self, values: np.ndarray) -> np.ndarray:
+        """For each node, the sum of a value over the pipes that meet there."""
+        ends = (self.items[end][self.is_pipe] for end in ("upstream", "downstream"))
+        return np.add(*(np.bincount(end, values, self.atmosphere) for end in ends), dtype=float)
 
     def derived(self, work_out: Callable[["System"], T]) -> T:
         """Something that follows from the network alone, worked out once for all its solves."""

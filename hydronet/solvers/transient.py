@@ -22,6 +22,7 @@ from hydronet.solvers.recorder import Stretch, count_rows, probe_channels, stand
 from hydronet.solvers.steady import settle
 from hydronet.solvers.system import System
 
+CEILING = 1e9  # Pa above the steady state, at a node with no pipe
 SLICE = 0.1  # seconds in compiled code between looks at progress and Ctrl-C
 
 
@@ -57,10 +58,11 @@ class Run:
         is_active = np.ones(len(system.items), bool)
         is_active[pipes["item"]] = False
         self.active = np.flatnonzero(is_active)
-        blocks, work, block_of = find_blocks(system, self.active)
-        self._start_nodes(blocks, block_of)
+        blocks, work, self.block_of = find_blocks(system, self.active)
+        self._start_nodes(blocks, self.block_of)
         system.items["dt"][self.active] = grid.dt
-        system.items["last_flow"] = system.items["flow"]
+        for field in ("last_flow", "least_flow", "most_flow"):
+            system.items[field] = system.items["flow"]
 
         probes, self.channels = probe_channels(system, pipes, stretches)
         self.channels = self.channels or standard_channels(system, pipes)
@@ -87,29 +89,22 @@ class Run:
         for index in np.flatnonzero(system.sets_pressure).tolist():
             if isinstance(tank := system.equipment[index], Tank):
                 height = system.items["elevation"][index]
-                if tank.lowest_pressure(height, system.network.fluid) < self.vapor:
+                boils = tank.lowest_pressure(height, system.fluid) < self.vapor
+                if boils and not system.is_outfall[system.node_index[tank.node]]:
                     raise InputError(
-                        f"{tank.label} is held below the liquid's vapour pressure, so it would "
-                        "boil. Raise its pressure, or give cavitation=False."
+                        f"{tank.label} is held below the liquid's vapour pressure, so its pipe "
+                        "would boil. Raise its pressure, or put a valve between them."
                     )
 
     def _start_nodes(self, blocks: np.ndarray, block_of: np.ndarray) -> None:
-        system, grid, pipes = self.system, self.grid, self.points.pipes
-        nodes, count = system.nodes[:-1], system.atmosphere
-
-        def at_both_ends(owners: np.ndarray, values: np.ndarray) -> np.ndarray:
-            ends = (system.items[end][owners] for end in ("upstream", "downstream"))
-            return np.add(*(np.bincount(end, values, count) for end in ends), dtype=float)
-
+        system, points, nodes = self.system, self.points, self.system.nodes[:-1]
         # A lumped pipe keeps its inertia as an item, and gives half its storage to each node.
-        lumped = grid.reaches == 0
-        half = 0.5 * self.points.compliance[lumped] / grid.dt
-        storage = at_both_ends(np.flatnonzero(system.is_pipe)[lumped], half)
-        admittance = storage + at_both_ends(pipes["item"], pipes["admittance"])
+        storage = system.at_pipe_ends(0.5 * points.compliance / self.grid.dt * ~points.gridded)
+        admittance = storage + system.at_pipe_ends(points.gridded / points.impedance)
 
         # A block's flows are measured against the impedance of the widest pipes that meet it.
         inside = block_of >= 0
-        meeting = at_both_ends(np.flatnonzero(system.is_pipe), 1 / self.points.impedance)
+        meeting = system.at_pipe_ends(1 / points.impedance)
         largest = np.zeros(len(blocks))
         np.maximum.at(largest, block_of[inside], meeting[inside])
         blocks["impedance"] = 1 / np.where(largest > 0, largest, 1 / nodes["impedance"][0])
@@ -123,7 +118,9 @@ class Run:
         backing[system.items["downstream"][system.sets_pressure]] = 0.0
         for end in ("upstream", "downstream"):
             system.items[f"{end}_backing"] = backing[system.items[end]]
-        nodes["pressure"] = np.maximum(nodes["pressure"], self.vapor)
+        nodes["vapor"] = np.where(system.is_outfall, -np.inf, self.vapor)
+        nodes["ceiling"] = np.where(trace > 0, CEILING + np.abs(nodes["pressure"]).max(), np.inf)
+        nodes["pressure"] = np.maximum(nodes["pressure"], nodes["vapor"])
         nodes["highest"] = nodes["lowest"] = nodes["last_pressure"] = nodes["pressure"]
         nodes["source"] = nodes["storage"] * nodes["pressure"]
 
@@ -131,7 +128,9 @@ class Run:
     def nodal(self) -> NodalSystem:
         if self._nodal is None:
             pipes = self.points.pipes
-            self._nodal = NodalSystem(self.system, self.active, pipes, self.grid.dt, self.vapor)
+            self._nodal = NodalSystem(
+                self.system, self.active, pipes, self.grid.dt, self.settings.cavitation
+            )
         return self._nodal
 
     @property
@@ -173,6 +172,14 @@ class Run:
             raise SolverError(
                 f"The step at t = {now:.6g} s did not converge at {place}. Look for a flow that "
                 "has nowhere to go, or set points that conflict, or try a smaller dx or dt.",
+                time=now,
+                place=place,
+            )
+        if len(burst := np.flatnonzero(nodal.nodes["pressure"] > nodal.nodes["ceiling"])):
+            place = nodal.label(int(burst[0]))
+            raise SolverError(
+                f"At t = {now:.6g} s the flow into {place} has nowhere to go, so its pressure has "
+                "no bound. Give it a relief device or a length of pipe, or stop the flow sooner.",
                 time=now,
                 place=place,
             )

@@ -23,9 +23,7 @@ def envelope_of(result: Any, name: str) -> np.ndarray:
     if not is_transient(result):
         distance, elevation, pressure, _ = result._along(pipe)
         return np.array([distance, elevation, pressure, pressure])
-    static, high, low = (result._envelopes.values(pipe, f) for f in ("static", "highest", "lowest"))
-    elevation = static / result.network.fluid.specific_weight
-    return np.array([np.linspace(0, pipe.length, len(high)), elevation, high, low])
+    return result._envelopes.arrays(pipe)[[0, 1, 3, 4]]
 
 
 def _extreme(result: Any, side: str, pipe: str | None = None) -> float:
@@ -56,12 +54,6 @@ def _at(field: str) -> Callable[[Any, str], float]:
     return lambda result, name: np.atleast_1d(getattr(result, field)[name])[-1]
 
 
-def _relieved(result: Any) -> float:
-    """The sum of `result.relieved`, without the millisecond that pandas takes to select it."""
-    items = result.network.equipment
-    return sum((abs(v) for name, v in result.volume.items() if items[name].relieves), 0.0)
-
-
 def _openings(result: Any, name: str) -> int:
     events = result.events
     return int(((events["equipment"] == name) & events["event"].isin(["opened", "burst"])).sum())
@@ -74,7 +66,7 @@ READERS: dict[str, dict[str, Callable[[Any, str], Any]]] = {
         "min_pressure": lambda result, _: _extreme(result, "min"),
         "margin": lambda result, _: min(_margins(result))[0],
         "passes": lambda result, _: all(m >= -1e-9 * limit for m, limit in _margins(result)),
-        "relieved_volume": lambda result, _: _relieved(result),
+        "relieved_volume": lambda result, _: result.total_relieved,
     },
     "nodes": {
         "pressure": _at("pressure"),

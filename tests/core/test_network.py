@@ -108,6 +108,12 @@ BAD_INPUT = [
         lambda: steady(TANK, hn.CheckValve("v", "a", "b"), hn.FlowSource("q", "b", 1)),
         "'b' cannot bal",
     ),
+    (
+        lambda: steady(
+            TANK, hn.CheckValve("v", "a", "b"), pipe("p", "b", "c"), hn.FlowSource("q", "c", 5e-7)
+        ),
+        "'c' cannot bal",
+    ),
     (lambda: steady(hn.Tank("t", "a", pressure="-2 bar")), "absolute zero"),
     (lambda: steady(TANK, pipe(), fluid=hn.Liquid(1000)), "viscosity"),
     (lambda: steady(TANK, hn.Node("a", 5), pipe(profile=[(0, 0), (1000, 1)])), "Make them agree"),

@@ -190,6 +190,11 @@ def test_sealed_section_takes_a_stated_pressure_and_says_when_it_assumes_one():
     assert not surge.warnings
 
 
+def test_sealed_section_is_full_up_to_its_summit():
+    hilly = sealed().replace("line", profile=[(0, 0), (500, 60), (1000, 0)])
+    assert hn.solve_steady(hilly).head["a"] == pytest.approx(60)
+
+
 def test_dead_end_behind_a_check_valve_takes_the_supply_pressure():
     net = network(hn.Tank("tank", "in", pressure=4e5), hn.CheckValve("check", "in", "a"), pipe())
     steady = hn.solve_steady(net)
