@@ -203,6 +203,10 @@ class Builder:
         volume = self.flow * self.duration * self.spread(1e-3, 1)
         precharge = self.pressure * self.random.choice([0, 0.5, 1.5])
         throttle = {"inflow_cv": self.size()} if self.chance(0.5) else {}
+        if any(item.sets_pressure for item in self.net.graph.nodes[node]["equipment"]):
+            throttle["cv"] = (
+                self.size()
+            )  # or a step in the tank's pressure would be an infinite flow
         name = self.name("terminal")
         options = [
             hn.FlowSource(name, node, self.schedule(flow, self.random.choice([0, -flow]))),

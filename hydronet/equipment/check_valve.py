@@ -17,7 +17,7 @@ NO_CURVE = Curve([(0, 0), (1, 0)])
 
 @inner
 def _stand_open(valve: Record, at: Record) -> None:
-    """A disc that has barely reopened shuts sooner: in no longer, and on no more, than it passed."""
+    """Keep how long and how far it has been open: a disc that has barely lifted shuts sooner."""
     if at.dt == 0:
         valve.opened_at, valve.most_forward = -math.inf, math.inf
     elif valve.reverse_limit == 0:
