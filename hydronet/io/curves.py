@@ -10,20 +10,20 @@ import numpy as np
 from hydronet.curves import Axis, Curve, Wanted
 from hydronet.errors import HydronetWarning, InputError
 from hydronet.io import headers
+from hydronet.io.columns import Column, is_numeric
 from hydronet.io.sheets import Row, Sheet
 from hydronet.io.tables import (
     HEADER_ROWS,
-    Column,
     DataTable,
     NoTable,
     from_one_sheet,
-    is_numeric,
     is_units_row,
 )
-from hydronet.units import fits, is_unit
+from hydronet.units import GAUGE, conversion, fits, is_unit
 
 # When nothing says which column is x, the earlier of these is; with the SI unit of each.
 _ABSCISSAS = {"time": "s", "distance": "m", "opening": "", "flow": "m^3/s"}
+_USUAL_UNITS = _ABSCISSAS | {"pressure": GAUGE, "head": "m", "elevation": "m"}
 # Headers that have the unit of a quantity but another meaning, and what to do about each.
 _LOOKALIKES = {
     "opening": (
@@ -238,6 +238,30 @@ def _check_clock(column: Column, axis: Axis, row: int) -> None:
         )
 
 
+def _check_notes(column: Column, target: str | None) -> None:
+    """Warn if a column is read as SI while a title or a note says "pressures in bar"."""
+    rows, body = column.table.sheet.rows, column.table.rows
+    top = (column.table.header or body[0]).number
+    if target is None:
+        target = _USUAL_UNITS.get(headers.meaning(column.name))
+    for number, cells in rows[:HEADER_ROWS] + rows[HEADER_ROWS:][-HEADER_ROWS:]:
+        if not target or top <= number <= body[-1].number:
+            continue
+        for index, cell in cells.items():
+            for unit in re.findall(
+                r"(?i)\b(?:in|em|units?:|unidades?:) +([^\d\s][^\s,;)]*)", str(cell)
+            ):
+                if fits(unit, target) and conversion(unit, target) != (1, 0):
+                    warnings.warn(
+                        f"{column.table.header_place(column)} gives no unit, so its column is read "
+                        f"in SI, but cell {column.table.sheet.cell(number, index)} speaks of "
+                        f"{unit!r}. Put the unit in the header.",
+                        HydronetWarning,
+                        stacklevel=2,
+                    )
+                    return
+
+
 def table_axes(table: DataTable, wanted: Wanted | None) -> tuple[Axis, Axis]:
     for column in table.columns:
         column.unit = column.unit or headers.buried_unit(column.name)
@@ -246,7 +270,10 @@ def table_axes(table: DataTable, wanted: Wanted | None) -> tuple[Axis, Axis]:
     rows = [i for i, row in enumerate(table.rows) if x.index in row.cells or y.index in row.cells]
     axes = x.axis(rows), y.axis(rows)
     _check_clock(x, axes[0], rows[0])
-    for column, axis, name in zip((x, y), axes, wanted.names if wanted else "xy", strict=True):
+    names, targets = wanted or Wanted(("x", "y"))
+    for column, axis, name, target in zip((x, y), axes, names, targets, strict=True):
+        if not axis.unit:
+            _check_notes(column, target)
         if wanted and wanted.units != (None, None):
             _check_kind(column, name)
         is_opening = "opening" in (headers.meaning(column.name), name)

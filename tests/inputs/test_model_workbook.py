@@ -308,7 +308,7 @@ def test_a_node_sheet_may_head_its_names_node(tmp_path):
 @pytest.mark.parametrize(
     ("sheets", "cause"),
     [
-        ({"Fluid": [["Densidade", 0.85]]}, "B1.*specific gravity"),
+        ({"Fluid": [["Densidade", 0.85]]}, "B1.*density is 0.85"),
         ({"Pipe": [[*ENDS, "length", "diameter", "unit"], ["L", 1, 2, 50, 20, "ft"]]}, "F1"),
         ({"Pump": [[*ENDS, "coefficients (ft)"], ["U", 1, 2, "120; 0; -900"]]}, "D2 takes SI"),
         (

@@ -328,3 +328,13 @@ def test_times_of_day_are_warned_of(tmp_path):
     path = save(tmp_path / "v.xlsx", [HEADER, ["14:00:00", 100], ["14:01:20", 0]])
     with pytest.warns(HydronetWarning, match="time of day"):
         assert Curve.read(path).x.tolist() == [50400, 50480]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_unit_only_in_a_note_is_warned_of(tmp_path):
+    table = [["Time", "Pressure"], [0, 1], [2, 5]]
+    for rows in ([["Pressures in bar"], *table], [*table, ["Tempo em min."]]):
+        with pytest.warns(HydronetWarning, match="read in SI, but cell A[14] speaks of"):
+            Curve.read(save(tmp_path / "p.xlsx", rows))
+    quiet = save(tmp_path / "p.xlsx", [["Shuts in 2 min, pressures in Pa"], *table])
+    assert Curve.read(quiet) == Curve([(0, 1), (2, 5)])

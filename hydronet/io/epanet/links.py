@@ -25,6 +25,7 @@ from hydronet.units import GRAVITY
 MINOR_LOSS = 0.02517 / FOOT * GRAVITY * math.pi**2 / 8
 LEAST_LOSS = 1e-4  # K of a valve that EPANET gives none: it needs some to have a Cv and be closed
 GATE_LOSS = 0.2  # K, once it is opened, of the valve that stands for a closed pipe
+MOST_FRICTION = 10.0  # the Darcy factor that a Pipe takes; files throttle pipes with more
 FEET_PER_HP = 8.814  # head times cubic feet a second, of one horsepower
 
 Ends = tuple[str, str]
@@ -68,12 +69,16 @@ def pipe(branch: Branch, ends: Ends, options: Options, wave_speed: float | None)
         n, radius = line.positive(5, "the roughness"), diameter / FOOT / 4
         factor = 2 * GRAVITY * diameter * (n / (1.49 * FOOT)) ** 2 / radius**1.333
         friction = {"friction_factor": factor}
+    loss = branch.minor_loss * MINOR_LOSS
+    if (factor := friction.get("friction_factor", 0)) > MOST_FRICTION:  # the same loss, as a K
+        friction["friction_factor"] = MOST_FRICTION
+        loss += (factor - MOST_FRICTION) * length / diameter
     return Pipe(
         branch.name,
         *ends,
         length=length,
         diameter=diameter,
-        minor_loss=branch.minor_loss * MINOR_LOSS or None,
+        minor_loss=loss or None,
         wave_speed=wave_speed,
         **friction,
     )

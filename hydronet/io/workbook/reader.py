@@ -15,9 +15,10 @@ from hydronet.equipment import Node, Pipe
 from hydronet.errors import InputError, suggest
 from hydronet.fluid.liquid import Liquid
 from hydronet.io import headers
+from hydronet.io.columns import Column
 from hydronet.io.curves import read_axes, sheet_axes
 from hydronet.io.sheets import Book, Row, Sheet
-from hydronet.io.tables import Column, DataTable, NoTable, drop_footnotes, find_listing, find_table
+from hydronet.io.tables import DataTable, NoTable, drop_footnotes, find_listing, find_table
 from hydronet.io.workbook import layout
 from hydronet.network import Network
 from hydronet.parameters import (
@@ -182,11 +183,6 @@ class Reader:
 
     def build(self, kind: type[Declared], table: DataTable, row: int) -> Declared:
         arguments = self.arguments(table, row, kind.parameters)
-        if kind is Liquid and isinstance(bare := arguments.get("density"), float) and 0 < bare < 25:
-            raise InputError(  # "densidade" is Portuguese for specific gravity too
-                f"{table['density'].place(row)} holds a density of {bare:g} with no unit, which "
-                f"would be kg/m³. If it is a specific gravity, write {1000 * bare:g} kg/m3."
-            )
         try:
             return kind(**arguments)
         except InputError as error:
