@@ -52,6 +52,20 @@ def bits(typing: Any, number: Any) -> Any:
     )
 
 
+@intrinsic
+def prefetch(typing: Any, record: Any) -> Any:
+    """Start to bring a record into the cache."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        shape = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], shape)
+        builder.call(function, [builder.bitcast(args[0], pointer), word(1), word(3), word(1)])
+        return context.get_dummy_value()
+
+    return types.void(record), generate
+
+
 def _vector_extreme(name: str) -> Any:
     @intrinsic
     def extreme(typing: Any, a: Any, b: Any) -> Any:

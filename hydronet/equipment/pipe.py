@@ -90,7 +90,7 @@ class Pipe(Link):
     friction_factor = Number(
         "", "A fixed Darcy friction factor.", at_least=0, at_most=10
     ).optional()
-    hazen_williams = Number("", "Hazen-Williams C, for water.", at_least=1).optional()
+    hazen_williams = Number("", "Hazen-Williams C, for water.", at_least=0.1).optional()
     friction_formula = Choice(
         ("colebrook", "swamee_jain", "epanet"),
         "Turbulent law for `roughness`. 'epanet' is Swamee-Jain with EPANET's g of 32.2 ft/s².",
@@ -123,8 +123,12 @@ class Pipe(Link):
                 f"{self.label}: profile runs from {first:g} to {last:g} m. "
                 f"Make it run from 0 to the length, {self.length:g} m."
             )
-        if np.ptp(self.profile.y) > 1.001 * self.length:
-            raise InputError(f"{self.label}: profile climbs more than its length. Check its units.")
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        if self.profile is None or np.ptp(self.profile.y) <= 1.001 * self.length:
+            return ()
+        return (f"{self.label} climbs more than its length. Check the units of its profile.",)
 
     def check_section(self) -> None:
         self.require("diameter", "outer_diameter", "nps")

@@ -20,7 +20,7 @@ from hydronet.results.restart_methods import TransientRheology
 from hydronet.results.steady import SteadyResult
 from hydronet.solvers.layout import OF_NODE
 from hydronet.solvers.recorder import Stretch
-from hydronet.solvers.transient import Run, probe
+from hydronet.solvers.transient import Run, probe, repeat
 from hydronet.units import Quantity, to_si
 
 FRICTION_WORDS = {
@@ -49,7 +49,9 @@ class TransientResult(TransientOutputs, TransientRheology):
             for key, table in tables.items()
         }
         self.pressure, self.flow = frames.pop("pressure"), frames.pop("flow")
-        self.outlet_flow, self.opening = frames.pop("outlet_flow"), frames.pop(".opening")
+        self.opening = frames.pop(".opening")
+        if "outlet_flow" in frames:
+            self.outlet_flow = frames.pop("outlet_flow")
         self.recorded = {key[1:]: frame for key, frame in frames.items()}
         self.recorded_units = {key[1:]: run.channels[key].unit for key in frames}
         self.volume = pd.Series(run.volumes(), steady.flow.index, name="volume")
@@ -68,6 +70,14 @@ class TransientResult(TransientOutputs, TransientRheology):
             self._rheology = RheologyRecord(run)
             self._friction_words = self._rheology.assumption
             self.warnings = list(dict.fromkeys([*self.warnings, *self._rheology.warnings]))
+
+    @cached_property
+    def outlet_flow(self) -> pd.DataFrame:
+        """Each pipe's flow at its far end. For a large result, this runs the transient again."""
+        steps = round(self.time[-1] / self.dt)
+        run = repeat(self.network, self._grid, self.settings, steps, outlets=True)
+        table = run.recorded()[1]["outlet_flow"]
+        return pd.DataFrame(table, self.flow.index, list(self.network.pipes), copy=False)
 
     @cached_property
     def head(self) -> pd.DataFrame:

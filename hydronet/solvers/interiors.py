@@ -90,7 +90,7 @@ def _lost_share(wall: Record, pipe: Record, drive: float) -> float:
     return 1 - wall.resistance * flow / drive
 
 
-@inner_with(forceinline=False)
+@inner
 def _fill(wall: Record, pipe: Record, low: int, high: int) -> None:
     """Extend the filled intervals to these. Each holds loss/drive as a + b·drive."""
     table = doubles(wall.table)
@@ -107,18 +107,31 @@ def _fill(wall: Record, pipe: Record, low: int, high: int) -> None:
     wall.lowest, wall.highest = low, high
 
 
+@inner_with(forceinline=False)
+def _focus(wall: Record, pipe: Record, least: float, most: float) -> None:
+    """Fill the table for these drives. If two intervals hold them all, keep those at hand."""
+    table = doubles(wall.table)
+    low = min(max(_knot_below(least, wall.scale), 0), KNOTS - 2)
+    high = min(max(_knot_below(most, wall.scale), low + 1), KNOTS - 1)
+    if low < wall.lowest or high > wall.highest:
+        _fill(wall, pipe, low, high)
+    if high == low + 1:
+        wall.start = _drive_at(wall, low) if low else 0.0
+        wall.corner, wall.end = _drive_at(wall, high), _drive_at(wall, high + 1)
+        wall.a, wall.b = table[2 * low], table[2 * low + 1]
+        wall.c, wall.d = table[2 * high], table[2 * high + 1]
+
+
 @inner_with(fastmath={"contract"})
 def steady_losses(wall: Record, pipe: Record, drives: Any, losses: Any, count: int) -> None:
     """The loss for each drive, from a table that is filled as far as it is used."""
     least, most, scale, table = 1e300, 0.0, wall.scale, doubles(wall.table)
     for i in range(count):
         least, most = lower(least, abs(drives[i])), higher(most, abs(drives[i]))
-    low, high = _knot_below(least, scale), _knot_below(most, scale)
-    if low < wall.lowest or high > wall.highest:
-        _fill(wall, pipe, max(low, 0), min(high, KNOTS - 1))
-    if high - low <= 1 and 0 <= low < KNOTS - 1:  # no need to gather
-        corner = _drive_at(wall, high)
-        a, b, c, d = table[2 * low], table[2 * low + 1], table[2 * high], table[2 * high + 1]
+    if not wall.start <= least <= most <= wall.end:
+        _focus(wall, pipe, least, most)
+    if wall.start <= least <= most <= wall.end:  # no need to gather, or to reach the table at all
+        corner, a, b, c, d = wall.corner, wall.a, wall.b, wall.c, wall.d
         for i in range(count):
             size = abs(drives[i])
             losses[i] = drives[i] * (a + b * size if size < corner else c + d * size)
@@ -142,6 +155,7 @@ def table_fields(reaches: Reaches, resistance: Any) -> dict[str, Any]:
         "table": Scratch(2 * KNOTS + 8),  # an odd number of cache lines, so tables do not collide
         "lowest": KNOTS,
         "highest": -1,
+        **dict.fromkeys(("start", "end", "corner", "a", "b", "c", "d"), -1.0),
     }
 
 

@@ -13,7 +13,7 @@ def record(floats: str, integers: str = "", more_floats: str = "") -> np.dtype:
 # In a step, the net inflow from pipes and storage is source - admittance·pressure.
 # A pressure above `ceiling` means that the node is being fed with no way out.
 NODE = record(
-    "pressure last_pressure static source admittance storage impedance cavity vapor ceiling "
+    "pressure static source last_pressure admittance storage impedance cavity vapor ceiling "
     "highest highest_at lowest lowest_at largest_cavity",
     "slot status",
 )

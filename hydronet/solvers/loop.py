@@ -7,7 +7,7 @@ import numpy as np
 from hydronet.compiled import compiled_with, inner
 from hydronet.equipment.base import Record
 from hydronet.equipment.rows import following, lookup
-from hydronet.machine import call_for_integer, doubles
+from hydronet.machine import call_for_integer, doubles, prefetch
 from hydronet.solvers.blocks import Work, solve_block, solve_pair
 from hydronet.solvers.calls import place, update
 from hydronet.solvers.extremes import (
@@ -75,30 +75,40 @@ def _scheduled(schedule: Record, clock: Record) -> float:
 
 
 @inner
+def _take_up(pipe: Record, a: Arrays, clock: Record) -> None:
+    prefetch(a.nodes[pipe.upstream])
+    prefetch(a.nodes[pipe.downstream])
+    reflect(pipe, a.points, clock, 1)
+    if pipe.friction:
+        ahead, back = addresses(a.points, clock, pipe.first)
+        call_for_integer(pipe.friction, (pipe.wall, a.items[pipe.item], ahead + 8, back))
+
+
+@inner
 def _sweep(a: Arrays, clock: Record) -> None:
     """Move the waves a step, and gather what reaches each node.
 
     A pipe is taken up just before its first chunk and handed over just after its last, so that its
     points are fetched from memory once.
     """
-    pipes, points = a.pipes, a.points
+    pipes, points, chunks = a.pipes, a.points, a.chunks
     slide(points, clock, CHUNK * len(a.chunks))
     begun = done = 0
-    for chunk in a.chunks:
-        while begun <= chunk.last_pipe:
-            pipe, begun = pipes[begun], begun + 1
-            reflect(pipe, points, clock, 1)
-            if pipe.friction:
-                ahead, back = addresses(points, clock, pipe.first)
-                call_for_integer(pipe.friction, (pipe.wall, a.items[pipe.item], ahead + 8, back))
-        square_friction(chunk, points, clock)
-        if leaves_envelope(chunk, points, clock):
-            widen_envelope(pipes, chunk, points, clock)
-        while done < begun and pipes[done].first + pipes[done].reaches < chunk.first + CHUNK:
-            pipe, done = pipes[done], done + 1
-            if pipe.cavitating:
-                cavitate(pipe, points, clock)
-            arrive(pipe, a.nodes, points, clock)
+    for index in range(len(chunks) + 1):
+        if index < len(chunks):
+            while begun <= chunks[index].last_pipe:
+                pipe, begun = pipes[begun], begun + 1
+                _take_up(pipe, a, clock)
+            square_friction(chunks[index], points, clock)
+        if index > 0:  # a chunk behind, or its loads would wait on the stores just made
+            chunk = chunks[index - 1]
+            if leaves_envelope(chunk, points, clock):
+                widen_envelope(pipes, chunk, points, clock)
+            while done < begun and pipes[done].first + pipes[done].reaches < chunk.first + CHUNK:
+                pipe, done = pipes[done], done + 1
+                if pipe.cavitating:
+                    cavitate(pipe, points, clock)
+                arrive(pipe, a.nodes, points, clock)
 
 
 @inner

@@ -10,6 +10,7 @@ from hydronet.solvers.layout import PROBE
 from hydronet.solvers.packing import field_addresses
 from hydronet.solvers.system import System
 
+MOST_OUTLET_VALUES = 500_000
 MOST_VALUES = 250_000_000  # 2 GB
 
 
@@ -45,14 +46,19 @@ def flow_addresses(system: System, pipes: np.ndarray, end: str = "inflow") -> np
     return flows
 
 
-def standard_channels(system: System, pipes: np.ndarray) -> dict[str, Channel]:
-    flows, outflows = (flow_addresses(system, pipes, end) for end in ("inflow", "outflow"))
-    network = system.network
+def outlet_channel(system: System, pipes: np.ndarray) -> dict[str, Channel]:
+    outflows = flow_addresses(system, pipes, "outflow")[system.is_pipe]
+    return {"outlet_flow": Channel(list(system.network.pipes), outflows, "")}
+
+
+def standard_channels(system: System, pipes: np.ndarray, rows: int) -> dict[str, Channel]:
+    """Many outlet flows are left out, for a second run to find if they are asked for."""
     channels = {
         "pressure": Channel(system.node_names, field_addresses(system.nodes, "pressure")[:-1], ""),
-        "flow": Channel(list(network.equipment), flows, ""),
-        "outlet_flow": Channel(list(network.pipes), outflows[system.is_pipe], ""),
+        "flow": Channel(list(system.item_index), flow_addresses(system, pipes), ""),
     }
+    if rows * len(system.pipes) <= MOST_OUTLET_VALUES:
+        channels |= outlet_channel(system, pipes)
     for field, (owners, unit) in system.derived(recorded_fields).items():
         sources = np.array([system.fields.address(owner, field) for owner in owners], np.int64)
         channels[f".{field}"] = Channel([system.equipment[i].name for i in owners], sources, unit)

@@ -3,7 +3,7 @@
 import dataclasses
 import time
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,13 @@ from hydronet.solvers.loop import UNSOLVED, Arrays, advance
 from hydronet.solvers.newton import solve
 from hydronet.solvers.nodal import TRACE_STORAGE, NodalSystem
 from hydronet.solvers.pipe_grid import SLACK, PipeGrid
-from hydronet.solvers.recorder import Stretch, count_rows, probe_channels, standard_channels
+from hydronet.solvers.recorder import (
+    Stretch,
+    count_rows,
+    outlet_channel,
+    probe_channels,
+    standard_channels,
+)
 from hydronet.solvers.steady import settle
 from hydronet.solvers.system import System
 
@@ -40,17 +46,22 @@ class Settings(NamedTuple):
 
 
 class Run:
-    """One transient. With `stretches` it records those alone."""
+    """One transient. With `stretches` it records those alone, and with `outlets` the pipes' outflows."""
 
     def __init__(
-        self, system: System, grid: Grid, settings: Settings, stretches: Sequence[Stretch] = ()
+        self,
+        system: System,
+        grid: Grid,
+        settings: Settings,
+        stretches: Sequence[Stretch] = (),
+        outlets: bool = False,
     ) -> None:
         self.system, self.grid, self.settings = system, grid, settings
         self.vapor = system.network.fluid.cavitation_pressure if settings.cavitation else -np.inf
         self._check_tanks()
         self.stride = max(round((settings.record_every or 0) / grid.dt), 1)
-        columns = 3 * len(stretches) or len(system.nodes) + len(system.items) + len(grid.reaches)
-        count_rows(grid.steps, self.stride, columns, grid.dt)  # refuse before allocating
+        columns = 3 * len(stretches) or len(system.nodes) + len(system.items)
+        rows = count_rows(grid.steps, self.stride, columns, grid.dt)  # refuse before allocating
 
         self.points = PipeGrid(system, grid, settings.friction, self.vapor)
         self.held_at_start = self.points.held(shift=0)
@@ -65,7 +76,10 @@ class Run:
             system.items[field] = system.items["flow"]
 
         probes, self.channels = probe_channels(system, pipes, stretches)
-        self.channels = self.channels or standard_channels(system, pipes)
+        if not stretches:
+            self.channels = (
+                outlet_channel(system, pipes) if outlets else standard_channels(system, pipes, rows)
+            )
         sources = np.concatenate([channel.sources for channel in self.channels.values()])
         history = np.empty(
             (count_rows(grid.steps, self.stride, len(sources), grid.dt), len(sources))
@@ -199,18 +213,24 @@ class Run:
         return times, dict(zip(self.channels, tables, strict=True))
 
 
+def repeat(network: Network, grid: Grid, settings: Settings, steps: int, **recording: Any) -> Run:
+    """Run again for so many steps, to record something else."""
+    system = System(network)
+    settle(system, settings.tolerance, settings.solver == "scipy")
+    run = Run(system, dataclasses.replace(grid, steps=steps), settings, **recording)
+    run.march()
+    return run
+
+
 def probe(
     network: Network, grid: Grid, settings: Settings, stretches: Sequence[Stretch], steps: int
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """Repeat a run for so many steps, and record the pressure, flow and force of each stretch."""
-    system = System(network)
-    settle(system, settings.tolerance, settings.solver == "scipy")
-    run = Run(system, dataclasses.replace(grid, steps=steps), settings, stretches)
-    run.march()
+    """The times, and the pressure, flow and force of each stretch."""
+    run = repeat(network, grid, settings, steps, stretches=stretches)
     times, tables = run.recorded()
     for column, stretch in enumerate(stretches):
         pipe = network.pipes[stretch.pipe]
-        if system.item_index[pipe.name] in run.points.pipes["item"]:
+        if run.system.item_index[pipe.name] in run.points.pipes["item"]:
             tables["force"][:, column] *= pipe.area
         else:  # a lumped pipe moves as one mass
             mass_per_area = network.fluid.density * pipe.length * (stretch.end - stretch.start)

@@ -128,6 +128,12 @@ def test_recording_less_loses_no_peak_event_or_volume():
     assert few.relieved["psv"] == pytest.approx(np.trapezoid(every.flow["psv"], every.time))
 
 
+def test_outlet_flows_of_a_long_run_are_found_when_asked_for():
+    surge = hn.solve_transient(valve_line(), 6000, dx=10)
+    assert "outlet_flow" not in vars(surge)
+    assert (surge.outlet_flow["line"] - surge.flow["valve"]).abs().max() < 1e-10
+
+
 def test_trace_and_force_between_grid_points():
     surge = hn.solve_transient(stopped_line(), 1.5, dx=10)
     trace = surge.trace("line", "0.755 km")

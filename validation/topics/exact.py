@@ -12,8 +12,8 @@ from validation.models import load
 TITLE = "Exact solutions"
 ORDER = 20
 NOTES = """
-The order of convergence is that of the pressure at the valve of case 2, on grids of 500, 250 and
-125 m. Zielke's decay is the root of Γ(s) = iπ/2, where Γ is the exact propagation operator of
+The order of convergence is that of the pressure at the valve of case 2, on grids of 100, 50 and
+25 m. Zielke's decay is the root of Γ(s) = iπ/2, where Γ is the exact propagation operator of
 laminar flow in Bessel functions; quasi-steady friction alone would give 4ν/R², or 0.99 per s.
 """
 GRAVITY, DENSITY, SPEED = 9.80665, 1000.0, 1000.0
@@ -68,12 +68,12 @@ def junction():
 
 def convergence():
     net = load("water_line")[0].replace("block", opening=[(0, 1), (60, 0)])
-    runs = (hn.solve_transient(net, 60, dx=dx, friction="constant") for dx in (500, 250, 125))
+    runs = (hn.solve_transient(net, 60, dx=dx, friction="constant") for dx in (100, 50, 25))
     coarse, middle, fine = (
-        run.pressure["valve inlet"].to_numpy()[:: 2**k][:130] for k, run in enumerate(runs)
+        run.pressure["valve inlet"].to_numpy()[:: 2**k][:650] for k, run in enumerate(runs)
     )
     order = math.log2(np.linalg.norm(coarse - middle) / np.linalg.norm(middle - fine))
-    yield Check("Grid refinement", "order of convergence", "exact", 2, order, 0.1)
+    yield Check("Grid refinement", "order of convergence", "exact", 2, order, 0.05)
 
 
 def oscillations():
