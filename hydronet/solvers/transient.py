@@ -46,7 +46,7 @@ class Settings(NamedTuple):
 
 
 class Run:
-    """One transient. With `stretches` it records those alone, and with `outlets` the pipes' outflows."""
+    """One transient. Given `stretches` or `outlets`, it records those alone."""
 
     def __init__(
         self,
