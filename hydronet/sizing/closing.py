@@ -100,7 +100,7 @@ def shortest_closing_time(
         results=trial.results,
         result=trial.result,
         trials=pd.DataFrame(rows).sort_values("closing_time", ignore_index=True),
-        warnings=(*_unfinished(trial, valve), *trial.cautions()),
+        warnings=(*_unfinished(trial, valve), *trial.cautions(study.settings["duration"])),
         words=_words(valve, time, trial),
         valve=valve,
         closing_time=time if trial.passes else None,

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from hydronet.equipment import RuptureDisk
+from hydronet.equipment import RuptureDisk, SpringReliefValve
 from hydronet.network import Network
 from hydronet.parameters import Flag
 from hydronet.results.display import Units, as_text
@@ -20,18 +20,18 @@ from hydronet.sizing.calculation import (
 )
 from hydronet.sizing.checks import check_relief, has_opened
 from hydronet.sizing.diagnosis import beyond_help, diagnose
-from hydronet.sizing.duty import NO_FLOW
+from hydronet.sizing.duty import NO_FLOW, with_ideal_device
 from hydronet.sizing.installation import (
     relief_device,
     sharing_a_tank,
 )
+from hydronet.sizing.proof import THIN_MARGIN, default_step, on_finer_grid, spare
 from hydronet.sizing.sizes import ApiStep, Size
 from hydronet.sizing.trials import Search, Study, Trial, Words
 from hydronet.studies.progress import Progress, reporter
-from hydronet.studies.scenarios import solve
 from hydronet.units import Quantity
 
-THIN_MARGIN = 0.02  # of the limit; a pass by less is tried again on a finer grid
+GRID_NOISE = 0.005  # of the limit; peaks on two good grids differ by as much
 
 
 @dataclass(frozen=True, repr=False)
@@ -108,10 +108,11 @@ def design_relief(
     api = ApiStep(study, device, rating | {"kd": kd, "kw": kw, "kc": kc})
     sizes = api.sizes(max_count, Flag("").convert(below_api, "below_api"))
 
-    rows, best, reason = [], None, None
+    best, reason, doubts = None, None, list[str]()
     with reporter(progress, "Trying sizes", len(sizes)) as report:
-        for size in sizes:
-            trial = study.run(functools.partial(size.fitted, device=device), f"orifice {size}")
+        rows = _screened(study, device, sizes)
+        for size in sizes[len(rows) :]:
+            trial = _proved(_tried(study, device, size), size, doubts)
             rows.append(_row(size, trial, device))
             report(len(rows))
             if best is None or trial.passes or trial.worst["margin"] > best[1].worst["margin"]:
@@ -130,13 +131,14 @@ def design_relief(
         words = Words(lead, device=device, size=size) + trial.finding() + Words(".")
         words += reason or diagnose(study, device, sizes[-1])
     checks = _checks(trial, device, overpressure=overpressure, bellows=bellows)
+    doubts += trial.cautions(study.settings["duration"])
     design = ReliefDesign(
         passes=passes,
         network=size.fitted(net, device) if passes else None,
         results=trial.results,
         result=trial.result,
         trials=pd.DataFrame(rows),
-        warnings=(*api.warnings(size), *_cautions(trial, device, checks)),
+        warnings=(*api.warnings(size), *_cautions(trial, device, checks), *doubts),
         words=words,
         device=device,
         orifice=size.orifice if passes else None,
@@ -148,6 +150,58 @@ def design_relief(
     )
     design.announce()
     return design
+
+
+def _tried(study: Study, device: str, size: Size, **grid: float) -> Trial:
+    return study.run(functools.partial(size.fitted, device=device), f"orifice {size}", **grid)
+
+
+def _screened(study: Study, device: str, sizes: list[Size]) -> list[dict[str, Any]]:
+    """The rows of the first sizes, which fail by too much to need a spring valve's fine grid.
+
+    They are tried on the grid that the rest of the network needs. The largest is then tried on
+    its own grid, and unless it fails there too, none is ruled out.
+    """
+    nets, settings = study.networks.values(), study.settings
+    is_spring = all(isinstance(net[device], SpringReliefValve) for net in nets)
+    if not is_spring or settings.keys() & {"dx", "dt"}:
+        return []
+    dt = min(default_step(with_ideal_device(n, n[device]), settings["duration"]) for n in nets)
+    rows = []
+    for size in sizes[:-1]:
+        trial = _tried(study, device, size, dt=dt)
+        if spare(trial.result) > -THIN_MARGIN or beyond_help(trial, device):
+            break
+        rows.append(_row(size, trial, device))
+    if not rows or (trial := _tried(study, device, size := sizes[len(rows) - 1])).passes:
+        return []
+    return [*rows[:-1], _row(size, trial, device)]
+
+
+def _proved(trial: Trial, size: Size, doubts: list[str]) -> Trial:
+    """The trial, or the one on a finer grid if that clearly overturns its pass."""
+    if not trial.passes:
+        return trial
+    finer = Trial({name: on_finer_grid(result) for name, result in trial.results.items()})
+    given, left = (min(map(spare, t.results.values())) for t in (trial, finer))
+    step = f"a time step of {finer.result.dt:.3g} s"
+    if left < -GRID_NOISE:
+        doubts.append(
+            f"Size {size} passes on the grid of the other trials, but fails with {step}, so it is "
+            "ruled out. That grid is too coarse: design again with a smaller dx."
+        )
+        return finer
+    if not finer.passes:
+        doubts.append(
+            f"The margin is less than the error of the grid: with {step}, this size fails. "
+            "Design again with a smaller dx, or take the next size."
+        )
+    elif given - left > 2 * GRID_NOISE:
+        doubts.append(
+            f"The grid is coarse: with {step}, the margin is {left:.1%} of the limit, and not "
+            f"{given:.1%}. Design again with a smaller dx."
+        )
+    return trial
 
 
 def _volume(trial: Trial, device: str) -> float:
@@ -201,15 +255,6 @@ def _cautions(trial: Trial, device: str, checks: pd.DataFrame) -> Iterator[str]:
             f"{device!r} is still relieving {flow * 3600:.4g} m³/h when the run ends, so the "
             "volume is that of the simulated time only. Allow for the time to stop the flow."
         )
-    if trial.passes and (worst := trial.worst)["margin"] < THIN_MARGIN * worst["limit"]:
-        finer = {"dx": None, "dt": trial.result.dt / 2, "record_every": trial.result.time[-1]}
-        limits = solve(trial.result.network, **trial.result.settings._asdict() | finer).limits
-        if limits["exceeded"].any():
-            yield (
-                "The margin is less than the error of the grid: with half the time step, this size "
-                "fails. Design again with a smaller dx, or take the next size."
-            )
-    yield from trial.cautions()
 
 
 def _final_flow(result: TransientResult, device: str) -> float:

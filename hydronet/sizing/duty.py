@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from hydronet.curves import Curve
 from hydronet.equipment import BlockValve, Equipment, ReliefValve
 from hydronet.equipment.relief import ReliefDevice
 from hydronet.equipment.valve import Valve
 from hydronet.errors import HydronetError, HydronetWarning, InputError, suggest
 from hydronet.network import Network
-from hydronet.parameters import Number, Schedule
+from hydronet.parameters import Number
 from hydronet.results.display import Units
 from hydronet.results.steady import SteadyResult
 from hydronet.results.transient import TransientResult
@@ -21,6 +20,7 @@ from hydronet.sizing.calculation import Sizing
 from hydronet.sizing.checks import has_bellows, has_opened
 from hydronet.sizing.installation import arrangement, relief_device, relief_devices
 from hydronet.sizing.liquid import WATER_DENSITY, LiquidRelief
+from hydronet.sizing.trials import schedules
 from hydronet.solvers.grid import choose_grid
 from hydronet.solvers.system import System
 from hydronet.studies.scenarios import require_network, solve
@@ -98,14 +98,9 @@ def with_ideal_device(net: Network, device: ReliefDevice) -> Network:
     return swapped(net, ReliefValve(device.name, *device.nodes, **ideal))
 
 
-def _schedules(item: Equipment) -> dict[str, Curve]:
-    names = (name for name, declared in item.parameters.items() if isinstance(declared, Schedule))
-    return {name: curve for name in names if isinstance(curve := getattr(item, name), Curve)}
-
-
 def _blocked_states(net: Network) -> list[Network]:
     """The network with its schedules stopped at their ends, and where each valve is least open."""
-    moving = [(item, curves) for item in net.equipment.values() if (curves := _schedules(item))]
+    moving = [(item, curves) for item in net.equipment.values() if (curves := schedules(item))]
     times = {math.inf}
     for item, curves in moving:
         if isinstance(item, BlockValve) and (curve := curves["opening"]).y.min() < curve(0.0):

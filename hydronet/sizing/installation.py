@@ -7,6 +7,7 @@ from hydronet.equipment.relief import ReliefDevice
 from hydronet.equipment.valve import Valve
 from hydronet.errors import InputError, suggest
 from hydronet.network import Network
+from hydronet.network.routes import last_reliefs
 from hydronet.studies.scenarios import require_network, solve
 
 
@@ -87,12 +88,23 @@ def is_lone_disk(net: Network, device: ReliefDevice) -> bool:
     return isinstance(device, RuptureDisk) and not any(isinstance(i, ReliefDevice) for i in behind)
 
 
+def _tanks_beyond(net: Network, device: ReliefDevice) -> set[str]:
+    """The nodes of the tanks that its discharge can reach, through any devices behind it."""
+    tanks, seen, waiting = set(), {device.downstream}, [device.downstream]
+    while waiting:
+        items = items_at(net, node := waiting.pop())
+        if any(item.sets_pressure and len(item.nodes) == 1 for item in items):
+            tanks.add(node)
+            continue
+        for item in items:
+            if not isinstance(item, ReliefDevice) or item.upstream == node:
+                waiting += set(item.nodes) - seen
+                seen.update(item.nodes)
+    return tanks or seen
+
+
 def sharing_a_tank(net: Network, device: str) -> list[str]:
     """The devices that discharge to the same place as this one. Of two in series, the last."""
-    tails = {name: Branch.of(net, net[name], net[name].downstream) for name in relief_devices(net)}
-    return [
-        name
-        for name, tail in tails.items()
-        if tail.end == tails[device].end
-        and not any(isinstance(i, ReliefDevice) for i in tail.items)
-    ]
+    tanks, last = _tanks_beyond(net, net[device]), last_reliefs(net)
+    names = [name for name in relief_devices(net) if tanks & _tanks_beyond(net, net[name])]
+    return [name for name in names if name in last] or [device]

@@ -90,11 +90,11 @@ class ApiStep:
         self.sizing: Sizing | None = None
         self.relief: LiquidRelief | None = None
         self.sustained = False
-        cases = list(self._cases(study))
-        if cases:
+        self.cases = list(self._cases(study))
+        if self.cases:
             # A flow that lasts sets the least size, whatever the surges of other scenarios ask.
             self.sustained, self.sizing, self.relief, self.net = max(
-                cases, key=lambda case: (case[0], case[1].required_area)
+                self.cases, key=lambda case: (case[0], case[1].required_area)
             )
 
     def _cases(self, study: Study) -> Iterator[tuple[bool, Sizing, LiquidRelief, Network]]:
@@ -146,12 +146,24 @@ class ApiStep:
         if self.sustained and not below_api:
             least = sizing.area_before_kv * self.efficiency
             sizes = [size for size in sizes if size.area * size.efficiency >= least]
+        sizes = list(self._in_every_scenario(sizes))
         if not sizes:
             raise InputError(
                 f"API 520 asks more of {self.name!r} than {counted(max_count, 'device')} can give. "
                 f"{sizing.conclusion} Raise max_count."
             )
         return sizes
+
+    def _in_every_scenario(self, sizes: list[Size]) -> Iterator[Size]:
+        """Each with its lowest Kw·Kv: the most viscous scenario need not ask the most area."""
+        for size in sizes:
+            lowest = size.efficiency
+            for _, sizing, relief, _ in self.cases:
+                plain = replace(size, efficiency=sizing.kd * sizing.kw * sizing.kc * self.derating)
+                rated = with_viscosity(iter([plain]), relief, sizing.area_before_kv)
+                lowest = min(lowest, next((own.efficiency for own in rated), 0.0))
+            if lowest:
+                yield replace(size, efficiency=lowest)
 
     def warnings(self, size: Size) -> Iterator[str]:
         yield from self.notes

@@ -10,12 +10,15 @@ from typing import Any
 
 import pandas as pd
 
+from hydronet.curves import Curve
+from hydronet.equipment import Equipment
 from hydronet.errors import HydronetWarning, InputError, SolverError
 from hydronet.network import Network
 from hydronet.network.checks import listed
-from hydronet.parameters import Number
+from hydronet.parameters import Number, Schedule
 from hydronet.results.display import Units, as_text
 from hydronet.results.transient import TransientResult
+from hydronet.sizing.proof import run_on, still_rising
 from hydronet.studies.scenarios import checked_settings, expand, require_network, solve
 from hydronet.units import Quantity
 
@@ -112,18 +115,26 @@ class Trial:
                 )
         return None
 
-    def cautions(self) -> list[str]:
+    def cautions(self, duration: float) -> list[str]:
         """What its runs warn of, and what could make its verdict incomplete."""
         said: list[str] = []
         for name, result in self.results.items():
-            own = list(result.warnings)
-            limits, end = result.limits, result.time[-1]
-            rise = limits["pressure"] - result.steady.limits["pressure"]
-            late = limits.index[(limits["time"] > 0.98 * end) & (rise > 1e-4 * limits["limit"])]
-            if len(late):
+            own, end = list(result.warnings), result.settings.duration
+            if end > duration:
+                own.append(
+                    f"The pressure was still rising at {duration:.4g} s, so the run was taken on "
+                    f"to {end:.4g} s."
+                )
+            if late := still_rising(result):
                 own.append(
                     f"The highest pressure in {listed(late)} comes as the run ends, at "
                     f"{end:.4g} s, and may go on rising. Give a longer duration."
+                )
+            items = result.network.equipment.values()
+            if pending := [item.name for item in items if _acts_after(item, end)]:
+                own.append(
+                    f"The run ends at {end:.4g} s, before the last scheduled change of "
+                    f"{listed(pending)}, so that goes untested. Give a longer duration."
                 )
             scenario = f"Scenario {name!r}: " if len(self.results) > 1 else ""
             said += [scenario + text for text in own]
@@ -131,6 +142,16 @@ class Trial:
         if unrated := [name for name, pipe in net.pipes.items() if pipe.max_pressure is None]:
             said.append(f"With no max_pressure, {listed(unrated)} went unchecked.")
         return said
+
+
+def schedules(item: Equipment) -> dict[str, Curve]:
+    names = (name for name, declared in item.parameters.items() if isinstance(declared, Schedule))
+    return {name: curve for name in names if isinstance(curve := getattr(item, name), Curve)}
+
+
+def _acts_after(item: Equipment, time: float) -> bool:
+    changes = (curve.y[curve.x > time] != curve(time) for curve in schedules(item).values())
+    return any(change.any() for change in changes) or (getattr(item, "trip_time", 0) or 0) > time
 
 
 class Study:
@@ -159,11 +180,12 @@ class Study:
             if any(key in scenario.changes for scenario in self.scenarios):
                 raise InputError(f"A scenario changes {key}, which is to be found. Leave it out.")
 
-    def run(self, change: Callable[[Network], Network], label: str) -> Trial:
+    def run(self, change: Callable[[Network], Network], label: str, **grid: float) -> Trial:
+        """Each scenario, changed so. One that passes is run on while its pressure still rises."""
         results = {}
         for name, net in self.networks.items():
             try:
-                results[name] = solve(change(net), **self.settings)
+                results[name] = run_on(solve(change(net), **self.settings | grid))
             except SolverError as error:
                 scenario = f", in scenario {name!r}" if len(self.networks) > 1 else ""
                 where = (error.time, error.place, error.results)

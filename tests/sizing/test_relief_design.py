@@ -240,19 +240,71 @@ def test_a_device_that_is_never_needed(plain_line):
     assert "never opens" in design.conclusion
 
 
-def test_a_run_that_ends_too_soon_is_warned_of(oil_line):
-    design = design_relief(oil_line, "psv", 79, dx=400)
-    assert any("longer duration" in warning for warning in design.warnings)
+def test_a_run_that_ends_on_a_rising_pressure_is_taken_on(plain_line):
+    """At 0.3 s the valve is still closing, and the smallest size has not failed yet."""
+    net = protected(plain_line, hn.RuptureDisk)
+    assert peak(net, 0.3, **GRID) < 22e5
+    design = design_relief(net, "psv", 0.3, **GRID)
+    assert design.orifice == design_relief(net, "psv", 1.9, **GRID).orifice != "D"
+    assert any("taken on to" in warning for warning in design.warnings)
 
 
-def test_a_pass_that_a_finer_grid_overturns_is_warned_of(plain_line):
-    """The coarse grid steps over a valley, 3 m deep, in the middle of a reach."""
-    valley = [(0, 0), (900, 0), (950, -3), (1000, 0)]
-    net = protected(plain_line, hn.RuptureDisk).replace("line", profile=valley)
-    coarse = design_relief(net, "psv", 1.9, dx=100)
-    tight = net.replace("line", max_pressure=coarse.trials["peak_pressure"].iloc[-1] + 1e3)
-    assert not any("error of the grid" in warning for warning in coarse.warnings)
-    assert "error of the grid" in " ".join(design_relief(tight, "psv", 1.9, dx=100).warnings)
+def test_an_event_after_the_end_of_the_run_is_warned_of(plain_line):
+    net = protected(plain_line).replace("block", opening=[(5, 1), (5.5, 0), (99, 0)])
+    early, enough = (" ".join(design_relief(net, "psv", t, **GRID).warnings) for t in (3, 7))
+    assert "scheduled change of 'block'" in early and "scheduled" not in enough
+
+
+def test_a_size_that_passes_only_on_a_coarse_grid_is_ruled_out(water_line):
+    design = design_relief(water_line.replace("line", max_pressure=50.5 * KGF), "psv", 20, dx=1000)
+    assert peak(design.network, 20, dx=20) <= 50.5 * KGF
+    assert any("ruled out" in warning for warning in design.warnings)
+
+
+def test_the_tank_takes_from_every_device_on_its_header(plain_line):
+    pipe = {"length": 100, "diameter": 0.3, "wave_speed": 1000, "friction_factor": 0.02}
+    valve = {"cv": 30, "set_pressure": 15e5}
+    net = protected(plain_line, back=2e5).without("slop")
+    net.add(
+        hn.Pipe("first", "d", "e", **pipe),
+        hn.ReliefValve("second", "b", "e", **valve),
+        hn.Pipe("header", "e", "f", **pipe),
+        hn.Tank("slop", "f", pressure=2e5),
+        hn.ReliefValve("apart", "b", "g", **valve),
+        hn.Tank("other", "g", pressure=0),
+    )
+    design = design_relief(net, "psv", 1.9, **GRID)
+    relieved = design.result.relieved
+    assert relieved.min() > 0
+    assert design.relief_volume == pytest.approx(relieved["psv"] + relieved["second"])
+
+
+def test_a_viscous_scenario_is_derated_though_another_asks_more_area(plain_line):
+    cases = {"warm": {"pump.flow": 0.08}, "cold": {"fluid.viscosity": "5000 cP"}}
+    design = design_relief(protected(pumped(plain_line, 0.05)), "psv", 10, cases, **GRID)
+    area = ORIFICES[design.orifice]
+    kv = (1 + 170 / (18800 * 3000 / 0.999 / (5000 * math.sqrt(area * 1e6)))) ** -0.5
+    assert design.relief_flow == pytest.approx(0.08)
+    assert design.cv == pytest.approx(kv * 38 * 0.65 * area / IN2)
+
+
+def test_screening_a_spring_valve_does_not_change_the_choice(plain_line):
+    net = protected(plain_line, hn.SpringReliefValve)
+    design = design_relief(net, "psv", 1.9)
+    letters = list(ORIFICES)[: len(design.trials)]
+    peaks = [peak(net.replace("psv", orifice=letter), 1.9) for letter in letters[-4:]]
+    assert list(design.trials["orifice"]) == letters
+    assert min(peaks[:-1]) > 22e5 >= peaks[-1]
+    assert list(design.trials["peak_pressure"][-4:]) == pytest.approx(peaks, rel=0.01)
+
+
+@pytest.mark.parametrize(("share", "words"), [(0.998, "error of the grid"), (1.01, "is coarse")])
+def test_a_margin_that_a_finer_grid_eats_is_warned_of(water_line, share, words):
+    """Reaches of 250 m blunt the valve's spike, and show 4% less than it is."""
+    limit = share * peak(water_line.replace("psv", orifice="P"), 20)
+    design = design_relief(water_line.replace("line", max_pressure=limit), "psv", 20, dx=250)
+    assert design.orifice == "P"
+    assert words in " ".join(design.warnings)
 
 
 @pytest.mark.parametrize(
