@@ -2,10 +2,12 @@
 
 import base64
 import contextlib
+import dis
 import hashlib
 import inspect
 import json
 import os
+import re
 import types
 import warnings
 from collections.abc import Iterator, Mapping
@@ -23,6 +25,8 @@ from hydronet.version import __version__
 
 FORMAT = 1
 HEADER, SCENARIOS, TABLE = "sweep.json", "scenarios.jsonl", "table.csv"
+# A function that does these may be keeping a log or a cache, which is no input of the sweep.
+MUTATIONS = {"STORE_SUBSCR", "STORE_ATTR", "append", "extend", "add", "update", "setdefault", "pop"}
 
 
 def fingerprint(value: Any) -> str:
@@ -37,29 +41,55 @@ def _plain(value: Any) -> Any:
         return [_plain(value.x), _plain(value.y)]
     if isinstance(value, Mapping):
         return {str(key): _plain(part) for key, part in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
+    if isinstance(value, np.ndarray):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple):
         return [_plain(part) for part in value]
-    if isinstance(value, frozenset):
+    if isinstance(value, set | frozenset):
         return sorted(map(repr, value))
     if isinstance(value, int | float | np.number):
         return f"{value + 0.0:.12g}"
     return value if value is None or isinstance(value, str) else repr(value)
 
 
-def _identity(measure: Any) -> Any:
-    """A function is known by its code and the simple values that it draws on."""
+def _identity(measure: Any, within: tuple[Any, ...] = ()) -> Any:
+    """A function is known by its code, the plain data that it reads and its module's helpers."""
     if isinstance(measure, Named):
         return [measure.item, measure.quantity]
     if hasattr(measure, "func"):  # functools.partial
         return [_identity(measure.func), measure.args, measure.keywords]
+    owner = None
     if not isinstance(measure, types.FunctionType):
-        return type(measure).__qualname__
+        method = measure if inspect.ismethod(measure) else measure.__call__
+        if not inspect.ismethod(method):
+            return re.sub(r" at 0x\w+", "", repr(measure))
+        owner, measure = method.__self__, method.__func__
     known = inspect.getclosurevars(measure)
-    simple = str | int | float | tuple
-    values = {
-        k: v for k, v in {**known.globals, **known.nonlocals}.items() if isinstance(v, simple)
-    }
+    drawn_on = {k: measure.__globals__.get(k) for k in _names(measure.__code__)}
+    drawn_on |= {**known.nonlocals, **(measure.__kwdefaults__ or {})}
+    steps = {step.opname for step in dis.get_instructions(measure)}
+    keeps_notes = not MUTATIONS.isdisjoint({*steps, *measure.__code__.co_names})
+    if not keeps_notes:
+        drawn_on |= {f".{k}": v for k, v in getattr(owner, "__dict__", {}).items()}
+    values, within = dict[str, Any](), (*within, measure)
+    for name, value in drawn_on.items():
+        if isinstance(value, str | int | float | tuple) or (_is_data(value) and not keeps_notes):
+            values[name] = value
+        elif inspect.isfunction(value) and value.__module__ == measure.__module__:
+            values[name] = value in within or _identity(value, within)
     return [_code(measure.__code__), values, measure.__defaults__]
+
+
+def _is_data(value: Any) -> bool:
+    if isinstance(value, list | tuple | set | frozenset | dict):
+        return all(map(_is_data, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, str | int | float | np.number | np.ndarray)
+
+
+def _names(code: types.CodeType) -> set[str]:
+    """The globals that it reads, in its comprehensions too."""
+    own = {step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL"}
+    return own.union(*(_names(c) for c in code.co_consts if isinstance(c, types.CodeType)))
 
 
 def _code(code: types.CodeType) -> list[Any]:

@@ -139,6 +139,13 @@ def sweep(
             HydronetWarning,
             stacklevel=2,
         )
+    if len(said := table["warnings"][table["warnings"] != ""]):
+        warnings.warn(
+            f"{len(said)} of {len(table)} scenarios have warnings, which the table lists. "
+            f"Scenario {said.index.tolist()[0]!r}: {said.iloc[0]}",
+            HydronetWarning,
+            stacklevel=2,
+        )
     return table
 
 
