@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -37,6 +38,7 @@ SYNONYMS = {
 }
 YES = {"yes": True, "y": True, "true": True, "1": True, "x": True, "sim": True, "verdadeiro": True}
 YES |= {"no": False, "n": False, "false": False, "0": False, "nao": False, "falso": False}
+TOTAL = re.compile(r"\W*((sub|grand)\W*)?(totals?|totais|sum|soma)(\W+(geral|flow))?\W*", re.I)
 
 
 class Sized(NamedTuple):
@@ -54,9 +56,21 @@ def size_table(
     table = read_table(path, dict.fromkeys(PARAMETERS, ()) | SYNONYMS, sheet)
     for column in table.others:
         _check_unknown(column)
-    if not len(table):
+    rows = [row for row in range(len(table)) if not _is_total(table, row)]
+    if not rows:
         raise InputError(f"{table.source} lists no device. Add a row for each under the header.")
-    return [_size_row(table, row, defaults) for row in range(len(table))]
+    return [_size_row(table, row, defaults) for row in rows]
+
+
+def _is_total(table: DataTable, row: int) -> bool:
+    """A row of sums is no device, though options could fill it out to look like one."""
+    cells = table.rows[row].cells
+    label = cells[min(cells)] if cells else None
+    if not isinstance(label, str) or not TOTAL.fullmatch(label):
+        return False
+    where = f"{table.source}, row {table.rows[row].number}"
+    warnings.warn(f"{where}: {label!r} is not a device, and is left out.", HydronetWarning, 4)
+    return True
 
 
 def _check_unknown(column: Column) -> None:

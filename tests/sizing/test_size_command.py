@@ -112,3 +112,12 @@ def test_names_stay_text_and_the_input_is_never_replaced(table, tmp_path):
     assert "\n'=1+1," in (tmp_path / "sizes.csv").read_text(encoding="utf-8-sig")
     assert size(path, "--out", path).exit_code == 2
     assert path.read_text(encoding="utf-8").startswith(HEADER)
+
+
+@pytest.mark.filterwarnings("always::hydronet.HydronetWarning")
+@pytest.mark.parametrize("label", ["Total", "TOTAL:", "Sub-total"])
+def test_a_row_of_sums_is_not_a_device(table, label):
+    rows = ["Total 1,10167,0.867,3,3923,98", "b,10167,0.867,3,3923,98", f"{label},20334,,,,"]
+    done = size(table("\n".join([HEADER, *rows])), "--json")
+    assert done.exit_code == 0 and "row 4" in done.stderr
+    assert [row["name"] for row in json.loads(done.stdout)] == ["Total 1", "b"]
