@@ -11,6 +11,7 @@ import pandas as pd
 
 from hydronet.equipment import RuptureDisk, SpringReliefValve
 from hydronet.network import Network
+from hydronet.network.checks import listed
 from hydronet.parameters import Flag
 from hydronet.results.display import Units, as_text
 from hydronet.results.transient import TransientResult
@@ -20,7 +21,7 @@ from hydronet.sizing.calculation import (
 )
 from hydronet.sizing.checks import check_relief, has_opened
 from hydronet.sizing.diagnosis import beyond_help, diagnose
-from hydronet.sizing.duty import NO_FLOW, with_ideal_device
+from hydronet.sizing.duty import NO_FLOW, over_limit_when_blocked, with_ideal_device
 from hydronet.sizing.installation import (
     relief_device,
     sharing_a_tank,
@@ -47,6 +48,7 @@ class ReliefDesign(Search):
     sizing: Sizing | None  # the API 520 step; None if there is no flow to relieve
     checks: pd.DataFrame
     relief_volume: float  # that the relief tank takes in the worst scenario
+    scenarios: dict[Any, dict[str, Any]]  # the changes of each, as given
 
     @property
     def relief_flow(self) -> float:
@@ -147,6 +149,7 @@ def design_relief(
         sizing=api.sizing,
         checks=checks,
         relief_volume=_volume(trial, device),
+        scenarios={scenario.name: scenario.changes for scenario in study.scenarios},
     )
     design.announce()
     return design
@@ -255,6 +258,13 @@ def _cautions(trial: Trial, device: str, checks: pd.DataFrame) -> Iterator[str]:
             f"{device!r} is still relieving {flow * 3600:.4g} m³/h when the run ends, so the "
             "volume is that of the simulated time only. Allow for the time to stop the flow."
         )
+    for result in trial.results.values() if trial.passes else ():
+        if over := over_limit_when_blocked(result.network, device):
+            yield (
+                f"If the line stays blocked{trial.mention(result)} and its supply runs on, "
+                f"{listed(over)} settles over its limit, which the run does not show. Give a "
+                "longer duration, unless the supply is stopped first."
+            )
 
 
 def _final_flow(result: TransientResult, device: str) -> float:

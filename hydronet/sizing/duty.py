@@ -1,5 +1,6 @@
 """The flow that a device in a network has to relieve, and its size by API 520."""
 
+import contextlib
 import math
 import warnings
 from dataclasses import replace
@@ -147,6 +148,16 @@ def sustained_duty(net: Network, device: ReliefDevice) -> Duty | None:
         back = _back_pressure(device, steady, steady.pressure[device.downstream])
         duties.append(Duty(float(steady.flow[device.name]), back, True))
     return max(duties) if max(duties).flow > NO_FLOW else None
+
+
+def over_limit_when_blocked(net: Network, device: str) -> list[str]:
+    """The pipes that settle over their limits once the line is blocked, if the pumps run on."""
+    over: list[str] = []
+    for state in _blocked_states(net):
+        with contextlib.suppress(HydronetError):  # with no steady state, only the run can tell
+            limits = solve(_open_to(state, net[device].upstream)).limits
+            over += list(limits.index[limits["exceeded"]])
+    return list(dict.fromkeys(over))
 
 
 def surge_duty(net: Network, device: ReliefDevice, settings: dict[str, Any]) -> Duty | None:

@@ -255,6 +255,24 @@ def test_an_event_after_the_end_of_the_run_is_warned_of(plain_line):
     assert "scheduled change of 'block'" in early and "scheduled" not in enough
 
 
+def test_a_blocked_line_that_would_settle_over_its_limit_is_warned_of(plain_line):
+    """A small pump packs the line in flat steps of 1.4 bar, up to a valve that is set too high."""
+    net = protected(pumped(plain_line, 0.005), set_pressure=30e5)
+    too_high = design_relief(net, "psv", 3.2, **GRID)
+    assert "'line' settles over its limit" in " ".join(too_high.warnings)
+    right = design_relief(net.replace("psv", set_pressure=20e5), "psv", 3.2, **GRID)
+    assert "settles over" not in " ".join(right.warnings)
+
+
+def test_the_report_says_what_each_scenario_changes(plain_line, tmp_path):
+    cases = {"usual": {}, "fast": {"delivery.pressure": "7 bar"}}
+    design = design_relief(protected(plain_line), "psv", 3, cases, **GRID)
+    assert "delivery.pressure = 7 bar" in design.to_html(tmp_path / "d.html").read_text("utf-8")
+    book = openpyxl.load_workbook(design.to_excel(tmp_path / "d.xlsx"))
+    texts = [str(cell.value) for sheet in book for row in sheet for cell in row]
+    assert any("those of scenario 'fast'" in text for text in texts)
+
+
 def test_a_size_that_passes_only_on_a_coarse_grid_is_ruled_out(water_line):
     design = design_relief(water_line.replace("line", max_pressure=50.5 * KGF), "psv", 20, dx=1000)
     assert peak(design.network, 20, dx=20) <= 50.5 * KGF

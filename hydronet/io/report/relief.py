@@ -73,6 +73,24 @@ class Relief:
     def warnings(self) -> list[str]:
         return list(self.design.warnings) if self.design is not None else []
 
+    def _scenarios(self) -> list[Block]:
+        """What each changes, since the rest of the report shows only the one that governs."""
+        design = self.design
+        if len(design.scenarios) < 2:
+            return []
+        rows = [
+            (str(name), "; ".join(f"{k} = {v}" for k, v in changes.items()) or "none")
+            for name, changes in design.scenarios.items()
+        ]
+        shown = next(name for name, own in design.results.items() if own is design.result)
+        return [
+            Heading("Scenarios"),
+            Table(
+                self.units.table(pd.DataFrame(rows, columns=["scenario", "changes"])), aligned=False
+            ),
+            Text(f"A bare number is in SI. The plots and inputs are those of scenario {shown!r}."),
+        ]
+
     def blocks(self) -> list[Block]:
         blocks: list[Block] = []
         if (design := self.design) is not None:
@@ -80,6 +98,7 @@ class Relief:
                 Heading(f"Design of '{design.device}'"),
                 self.conclusion(),
                 Table(self._shown(design.trials.drop(columns=["orifice", "count"]))),
+                *self._scenarios(),
             ]
         if len(self.checks):
             blocks += [Heading("Checks"), Table(self._shown(self.checks), aligned=False)]
