@@ -13,6 +13,7 @@ from hydronet.equipment import BlockValve
 from hydronet.errors import InputError
 from hydronet.network import Network
 from hydronet.parameters import Number
+from hydronet.sizing.proof import GRID_NOISE, on_finer_grid, spare
 from hydronet.sizing.trials import Search, Study, Trial, Words
 from hydronet.studies.progress import Progress, reporter
 from hydronet.units import Quantity
@@ -100,7 +101,11 @@ def shortest_closing_time(
         results=trial.results,
         result=trial.result,
         trials=pd.DataFrame(rows).sort_values("closing_time", ignore_index=True),
-        warnings=(*_unfinished(trial, valve), *trial.cautions(study.settings["duration"])),
+        warnings=(
+            *_unfinished(trial, valve),
+            *_too_coarse(trial),
+            *trial.cautions(study.settings["duration"]),
+        ),
         words=_words(valve, time, trial),
         valve=valve,
         closing_time=time if trial.passes else None,
@@ -143,6 +148,16 @@ def _words(valve: str, time: float, trial: Trial) -> Words:
         return words
     remedy = " Give a longer duration to try slower closures, or add a relief device."
     return words + (trial.steady_excess() or Words(remedy))
+
+
+def _too_coarse(trial: Trial) -> list[str]:
+    """The search ends with no margin, so any error of the grid is an error of the time."""
+    if not trial.passes or spare(finer := on_finer_grid(trial.result)) >= -GRID_NOISE:
+        return []
+    return [
+        f"The grid is too coarse: with a time step of {finer.dt:.3g} s, this closing time takes a "
+        f"pipe {-spare(finer):.1%} over its limit. Search again with a smaller dx."
+    ]
 
 
 def _unfinished(trial: Trial, valve: str) -> list[str]:

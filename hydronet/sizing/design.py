@@ -26,13 +26,11 @@ from hydronet.sizing.installation import (
     relief_device,
     sharing_a_tank,
 )
-from hydronet.sizing.proof import THIN_MARGIN, default_step, on_finer_grid, spare
+from hydronet.sizing.proof import GRID_NOISE, THIN_MARGIN, default_step, on_finer_grid, spare
 from hydronet.sizing.sizes import ApiStep, Size
 from hydronet.sizing.trials import Search, Study, Trial, Words
 from hydronet.studies.progress import Progress, reporter
 from hydronet.units import Quantity
-
-GRID_NOISE = 0.005  # of the limit; peaks on two good grids differ by as much
 
 
 @dataclass(frozen=True, repr=False)

@@ -11,6 +11,7 @@ from hydronet.studies.scenarios import solve
 MOST_DOUBLINGS = 4
 SETTLED = 1e-3  # of the limit; a peak that gains less in as long again has been reached
 THIN_MARGIN = 0.02  # of the limit; a pass by less is tried again whatever its grid
+GRID_NOISE = 0.005  # of the limit; peaks on two good grids differ by as much
 CHEAP_WORK = 2e7  # points times steps
 FEWEST_ROWS = 10_000
 

@@ -377,6 +377,14 @@ def test_closing_time_agrees_with_allievi(plain_line):
     assert found.trials.query("closing_time > @found.closing_time").verdict.eq("pass").all()
 
 
+def test_a_closing_time_from_a_coarse_grid_is_warned_of(water_line):
+    net = water_line.without("psv", "relief tank")
+    coarse, fine = (shortest_closing_time(net, "block", 80, dx=dx) for dx in (2500, 100))
+    assert peak(coarse.network, 80, dx=100) > 1.005 * 50 * KGF
+    assert "grid is too coarse" in " ".join(coarse.warnings)
+    assert not fine.warnings
+
+
 def test_a_closure_keeps_its_start_and_its_shape(plain_line):
     net = plain_line.replace("block", opening=[(0, 0.8), (3, 0.8), (4, 0.2), (7, 0), (9, 0)])
     found = shortest_closing_time(net, "block", 40, **GRID)
