@@ -182,7 +182,8 @@ class _Tally:
         }
         for name in job.measures:
             values = [outcome.values.get(name) for outcome in outcomes]
-            if any(isinstance(value, bool) for value in values) and None in values:
+            is_verdict = getattr(job.measures[name], "quantity", None) == "passes"
+            if (is_verdict or any(isinstance(value, bool) for value in values)) and None in values:
                 values = pd.array(values, "boolean")
             columns[f"{name} (result)" if name in changed else name] = values
         columns["warnings"] = [" ".join(outcome.warnings) for outcome in outcomes]

@@ -78,3 +78,8 @@ def test_a_measure_that_keeps_a_log_resumes(net, tmp_path):
 def test_the_warnings_of_its_runs_are_announced(net):
     with pytest.warns(hn.HydronetWarning, match="1 of 1 scenarios have warnings.*still rising"):
         hn.sweep(net, [{}], 0.3, dx=50, workers=1)
+
+
+def test_nothing_passes_when_every_scenario_fails(net):
+    table = hn.sweep(net, {"block.kv": [-1, -2]})
+    assert len(table) == 2 and table[table["passes"]].empty
