@@ -23,6 +23,7 @@ from hydronet.parameters import Number, Schedule
 from hydronet.units import ATMOSPHERE, GAUGE
 
 TARGETS = ("upstream_pressure", "downstream_pressure", "flow")
+SEATED = 1e-6
 UPSTREAM, DOWNSTREAM, FLOW = range(3)
 
 
@@ -50,7 +51,8 @@ def _ideal_opening(valve: Record, at: Record) -> float:
 @inner
 def _next_opening(valve: Record, at: Record) -> float:
     most = at.dt / valve.stroke_time
-    return valve.opening + min(max(valve.travel / (1 + valve.loop_gain), -most), most)
+    opening = valve.opening + min(max(valve.travel / (1 + valve.loop_gain), -most), most)
+    return opening if opening > SEATED else 0.0
 
 
 @inner
@@ -148,4 +150,4 @@ class ControlValve(Valve):
         else:
             _control(valve, error, at)
         valve.error = error
-        return flags(valve.opening > 1e-9)
+        return flags(valve.opening > 0)

@@ -175,33 +175,6 @@ def _is_below_ceilings(block: Record, nodes: np.ndarray, work: Work) -> bool:
     return True
 
 
-@inner
-def solve_pair(
-    block: Record, nodes: np.ndarray, items: np.ndarray, work: Work, clock: Record
-) -> bool:
-    """The commonest block, a node and one item, with no matrix. False if it needs more care."""
-    one, other = work.owners[block.first], work.owners[block.first + 1]
-    node, item = nodes[max(one, other)], items[~min(one, other)]
-    item.time = clock.time
-    pressure, flow = node.pressure, item.flow
-    for _ in range(FULL_STEPS):
-        item.downstream_pressure, item.drop = pressure, -pressure
-        residual, _, by_pressure, by_flow = equation(item)
-        lack = node.admittance * pressure - node.source + node.cavity / clock.dt - flow
-        rise = -(residual + by_flow * lack) / (by_pressure + by_flow * node.admittance)
-        gain = node.admittance * rise + lack
-        pressure, flow = pressure + rise, flow + gain
-        item.flow = flow
-        scale = min(max(abs(pressure), TYPICAL_PRESSURE), LARGEST_SCALE)
-        if abs(rise) + abs(gain) * block.impedance <= clock.tolerance * scale:
-            if not node.vapor <= pressure <= node.ceiling:
-                break
-            node.pressure = pressure
-            return True
-    item.flow = item.last_flow
-    return False
-
-
 @inner_with(forceinline=False)
 def solve_block(
     block: Record, nodes: np.ndarray, items: np.ndarray, work: Work, clock: Record

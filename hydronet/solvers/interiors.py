@@ -25,6 +25,7 @@ from hydronet.solvers.calls import equation
 SLOWEST = 1e-3  # m/s below which the table's knots are evenly spaced
 KNOT_BITS = 4  # 16 knots to each doubling of flow
 KNOTS = 24 << KNOT_BITS
+SHORT = 64  # reaches
 LAST_PLACE = 2.0**24 - 1
 
 
@@ -142,6 +143,23 @@ def steady_losses(wall: Record, pipe: Record, drives: Any, losses: Any, count: i
         losses[i] = drives[i] * (table[entry] + table[entry + 1] * size)
 
 
+@inner_with(fastmath={"contract"})
+def _short_pipe(wall: Record, pipe: Record, forward: Any, backward: Any) -> None:
+    """`steady_losses` in one plain pass, for too few reaches to repay several vector ones."""
+    table, scale = doubles(wall.table), wall.scale
+    lowest, span = int(wall.lowest), int(wall.highest - wall.lowest)
+    for i in range(int(wall.reaches)):
+        ahead, back = forward[i], backward[i]
+        size = abs(ahead - back)
+        knot = _knot_below(size, scale)
+        if not 0 <= knot - lowest <= span:
+            _focus(wall, pipe, size, size)
+            lowest, span = int(wall.lowest), int(wall.highest - wall.lowest)
+            knot = min(max(knot, 0), KNOTS - 1)
+        loss = (ahead - back) * (table[2 * knot] + table[2 * knot + 1] * size)
+        forward[i], backward[i] = ahead - loss, back + loss
+
+
 def table_fields(reaches: Reaches, resistance: Any) -> dict[str, Any]:
     """A table of the loss against the drive, with the steady state exactly on a knot."""
     scale = 1 / (resistance * SLOWEST * reaches.area)
@@ -164,6 +182,10 @@ class QuasiSteady:
 
     @staticmethod
     def friction(wall: Record, pipe: Record, forward: Any, backward: Any) -> int:
+        has_stirred = wall.highest - wall.lowest > 2
+        if has_stirred and wall.reaches < SHORT:
+            _short_pipe(wall, pipe, forward, backward)
+            return 0
         drives, losses = spare_doubles(), spare_doubles()
         for first in range(0, int(wall.reaches), SPARE):
             ahead, back = onward(forward, first), onward(backward, first)

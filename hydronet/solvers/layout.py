@@ -45,6 +45,9 @@ NO_FRICTION, BY_SERIES, BY_ROOT = range(3)
 # Equipment joined with no pipe between: `size` unknowns from `first`, with this half bandwidth.
 BLOCK = record("impedance", "first size band")
 
+# An item that is alone in its `block`. A `give` is the pressure per flow at that node.
+LONE = record("upstream_give downstream_give", "item block")
+
 # Writes the value of `table` to the address `target`, on a clock that reads zero at `start`.
 SCHEDULE = record("table start", "target")
 

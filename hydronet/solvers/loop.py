@@ -8,7 +8,7 @@ from hydronet.compiled import compiled_with, inner
 from hydronet.equipment.base import Record
 from hydronet.equipment.rows import following, lookup
 from hydronet.machine import call_for_integer, doubles, prefetch
-from hydronet.solvers.blocks import Work, solve_block, solve_pair
+from hydronet.solvers.blocks import Work, solve_block
 from hydronet.solvers.calls import place, update
 from hydronet.solvers.extremes import (
     SMALLEST_CAVITY,
@@ -18,6 +18,7 @@ from hydronet.solvers.extremes import (
     widen_envelope,
 )
 from hydronet.solvers.layout import CHUNK, OF_ITEM, OF_NODE, OF_PIPE, OF_TRIGGER
+from hydronet.solvers.lone_items import solve_lone_items
 from hydronet.solvers.waves import (
     RIPPLE_STEPS,
     Points,
@@ -46,6 +47,8 @@ class Arrays(NamedTuple):
     chunks: np.ndarray
     blocks: np.ndarray
     work: Work
+    lone: np.ndarray
+    waiting: np.ndarray  # the blocks that need a matrix, after room for a number per lone item
     schedules: np.ndarray
     triggers: np.ndarray
     starts: np.ndarray
@@ -120,10 +123,13 @@ def _solve_step(a: Arrays, clock: Record) -> bool:
             if not abs(pressure) < np.inf:
                 return False
             node.pressure = max(pressure, node.vapor)
-    solved = True
-    for block in a.blocks:
-        if not (block.size == 2 and solve_pair(block, a.nodes, a.items, a.work, clock)):
-            solved &= solve_block(block, a.nodes, a.items, a.work, clock)
+    left = solve_lone_items(a.lone, a.waiting, a.nodes, a.items, clock)
+    solved, first = True, len(a.lone)
+    for number in range(left):  # move them up beside the rest
+        first -= 1
+        a.waiting[first] = a.lone[a.waiting[left - 1 - number]].block
+    for number in range(first, len(a.waiting)):
+        solved &= solve_block(a.blocks[a.waiting[number]], a.nodes, a.items, a.work, clock)
     return solved
 
 

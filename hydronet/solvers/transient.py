@@ -14,6 +14,7 @@ from hydronet.solvers.blocks import find_blocks
 from hydronet.solvers.controls import wire_controls
 from hydronet.solvers.grid import Grid
 from hydronet.solvers.layout import CLOCK, EVENT
+from hydronet.solvers.lone_items import find_lone_items
 from hydronet.solvers.loop import UNSOLVED, Arrays, advance
 from hydronet.solvers.newton import solve
 from hydronet.solvers.nodal import TRACE_STORAGE, NodalSystem
@@ -90,11 +91,28 @@ class Run:
         self.clock[["steps", "stride", "slack"]] = grid.steps, self.stride, SLACK
         schedules, triggers, starts = wire_controls(system, pipes)
         log = np.empty(len(system.items) + len(system.nodes) + len(triggers) + 4096, EVENT)
+        lone = find_lone_items(system, self.active, self.block_of)
+        waiting = np.append(lone["block"], np.setdiff1d(np.arange(len(blocks)), lone["block"]))
         self.arrays = Arrays(
-            self.clock, system.nodes, system.items, self.active, pipes, self.points.points,
-            self.points.chunks, blocks,
-            work, schedules, triggers, starts, probes, log, sources, history,
-        )  # fmt: skip
+            clock=self.clock,
+            nodes=system.nodes,
+            items=system.items,
+            active=self.active,
+            pipes=pipes,
+            points=self.points.points,
+            chunks=self.points.chunks,
+            blocks=blocks,
+            work=work,
+            lone=lone,
+            waiting=waiting,
+            schedules=schedules,
+            triggers=triggers,
+            starts=starts,
+            probes=probes,
+            events=log,
+            sources=sources,
+            history=history,
+        )
         self.events = [log[:0].copy()]
         self._nodal: NodalSystem | None = None
 
@@ -132,6 +150,7 @@ class Run:
         backing[system.items["downstream"][system.sets_pressure]] = 0.0
         for end in ("upstream", "downstream"):
             system.items[f"{end}_backing"] = backing[system.items[end]]
+        system.nodes["vapor"] = -np.inf
         nodes["vapor"] = np.where(system.is_outfall, -np.inf, self.vapor)
         nodes["ceiling"] = np.where(trace > 0, CEILING + np.abs(nodes["pressure"]).max(), np.inf)
         nodes["pressure"] = np.maximum(nodes["pressure"], nodes["vapor"])

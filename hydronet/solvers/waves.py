@@ -16,7 +16,7 @@ from hydronet.machine import doubles, higher, lower
 from hydronet.solvers.calls import equation, place
 from hydronet.solvers.layout import BY_ROOT, BY_SERIES, CHUNK
 
-RIPPLE_STEPS = 16  # between dampings
+RIPPLE_STEPS = 32  # between dampings
 
 
 class Points(NamedTuple):
