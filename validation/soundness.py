@@ -41,7 +41,7 @@ def check_network(seed):
         max(differences.values()) > AGREEMENT
         and properties.sensitivity(net, surge) > AGREEMENT / 100
     ):
-        return [*unjudged, "agreement: chaotic, a change of 1e-12 in density grows 10,000-fold"]
+        return [*unjudged, "agreement: a change of 1e-12 in density grows 10,000-fold"]
     for what, size in differences.items():
         require(size, AGREEMENT, what)
     return unjudged

@@ -22,12 +22,15 @@ class FlowLaw(Parameter[Any]):
         return value
 
 
+LIGHTEST = 50.0  # kg/m³: liquid hydrogen has 71
+
+
 class Liquid(Declared):
     """A slightly compressible liquid at one temperature."""
 
     positional = ("density", "viscosity", "bulk_modulus", "vapor_pressure", "rheology")
 
-    density = Number("kg/m^3", "Density.", at_least=20)
+    density = Number("kg/m^3", "Density.", above=0)
     viscosity = Number("Pa*s", "Dynamic viscosity, for pipes with a roughness.", above=0).optional()
     bulk_modulus = Number("Pa", "Bulk modulus, for wave speeds.", at_least=1e5).optional()
     vapor_pressure = Number(ABSOLUTE, "Vapour pressure, absolute.", 0, at_least=0)
@@ -45,6 +48,15 @@ class Liquid(Declared):
             mass = Liquid.density.convert(density, "Liquid: density")
             viscosity = to_viscosity(viscosity, mass, "Liquid: viscosity")
         super().__init__(density, viscosity, *args, **given)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        if self.density >= LIGHTEST:
+            return ()
+        return (
+            f"The liquid's density is {self.density:g} kg/m³, less than any liquid's. "
+            "If that is a specific gravity, multiply it by 1000.",
+        )
 
     @property
     def specific_weight(self) -> float:

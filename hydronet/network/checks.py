@@ -47,7 +47,12 @@ def check_network(network: "Network") -> list[str]:
     _check_boundaries(network, stated)
     _check_triggers(network)
     cautions = [text for item in network.equipment.values() for text in item.cautions]
-    return [*_assumed_heights(network, stated), *_loose_ends(network), *cautions]
+    return [
+        *_assumed_heights(network, stated),
+        *_loose_ends(network),
+        *cautions,
+        *network.fluid.cautions,
+    ]
 
 
 def _check_boundaries(network: "Network", heights: Mapping[str, float]) -> None:

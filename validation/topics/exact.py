@@ -69,8 +69,9 @@ def junction():
 def convergence():
     net = load("water_line")[0].replace("block", opening=[(0, 1), (60, 0)])
     runs = (hn.solve_transient(net, 60, dx=dx, friction="constant") for dx in (100, 50, 25))
+    # Odd and even steps have errors of different size, so compare even steps on every grid.
     coarse, middle, fine = (
-        run.pressure["valve inlet"].to_numpy()[:: 2**k][:650] for k, run in enumerate(runs)
+        run.pressure["valve inlet"].to_numpy()[:: 2 * 2**k][:325] for k, run in enumerate(runs)
     )
     order = math.log2(np.linalg.norm(coarse - middle) / np.linalg.norm(middle - fine))
     yield Check("Grid refinement", "order of convergence", "exact", 2, order, 0.05)
