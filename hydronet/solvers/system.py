@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numba import types
 
-from hydronet.equipment import Pipe
+from hydronet.equipment import Pipe, Tank
 from hydronet.machine import ROW
 from hydronet.network import Network
 from hydronet.network.checks import check_network
@@ -60,9 +60,9 @@ class System:
         self.fields = Packed((item.kernels(fluid), item.fields(fluid)) for item in self.equipment)
         self.items = self._items()
 
-        # A tank that only valves and pumps reach is where the liquid leaves; it may flash there.
+        # Tanks below vapour pressure that no pipe reaches, where the liquid leaves and flashes.
         self.is_outfall = np.zeros(self.atmosphere, bool)
-        self.is_outfall[self.items["downstream"][self.sets_pressure]] = True
+        self.is_outfall[[self.node_index[tank.node] for tank in self.boiling_tanks()]] = True
         self.is_outfall &= self.at_pipe_ends(np.ones(len(self.pipes))) == 0
 
         usual = TYPICAL_VELOCITY * (np.median(self.pipe_areas) if len(self.pipes) else 0.01)
@@ -73,6 +73,16 @@ class System:
     @property
     def atmosphere(self) -> int:
         return len(self.node_names)
+
+    def boiling_tanks(self) -> list[Tank]:
+        """The tanks that are ever held below the liquid's vapour pressure."""
+        vapor, heights = self.fluid.cavitation_pressure, self.items["elevation"]
+        return [
+            tank
+            for index in np.flatnonzero(self.sets_pressure)
+            if isinstance(tank := self.equipment[index], Tank)
+            and tank.lowest_pressure(heights[index], self.fluid) < vapor
+        ]
 
     def at_pipe_ends(self, values: np.ndarray) -> np.ndarray:
         """For each node, the sum of a value over the pipes that meet there."""

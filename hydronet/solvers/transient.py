@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hydronet.equipment import Tank
 from hydronet.errors import InputError, SolverError
 from hydronet.network import Network
 from hydronet.solvers.blocks import find_blocks
@@ -28,6 +27,7 @@ from hydronet.solvers.recorder import (
 )
 from hydronet.solvers.steady import settle
 from hydronet.solvers.system import System
+from hydronet.units import ATMOSPHERE
 
 CEILING = 1e9  # Pa above the steady state, at a node with no pipe
 SLICE = 0.1  # seconds in compiled code between looks at progress and Ctrl-C
@@ -118,15 +118,12 @@ class Run:
 
     def _check_tanks(self) -> None:
         system = self.system
-        for index in np.flatnonzero(system.sets_pressure).tolist():
-            if isinstance(tank := system.equipment[index], Tank):
-                height = system.items["elevation"][index]
-                boils = tank.lowest_pressure(height, system.fluid) < self.vapor
-                if boils and not system.is_outfall[system.node_index[tank.node]]:
-                    raise InputError(
-                        f"{tank.label} is held below the liquid's vapour pressure, so its pipe "
-                        "would boil. Raise its pressure, or put a valve between them."
-                    )
+        for tank in system.boiling_tanks() if self.settings.cavitation else ():
+            if not system.is_outfall[system.node_index[tank.node]]:
+                raise InputError(
+                    f"{tank.label} is held below the liquid's vapour pressure, so its pipe would "
+                    "boil. Raise its pressure, or put a valve between them."
+                )
 
     def _start_nodes(self, blocks: np.ndarray, block_of: np.ndarray) -> None:
         system, points, nodes = self.system, self.points, self.system.nodes[:-1]
@@ -151,7 +148,7 @@ class Run:
         for end in ("upstream", "downstream"):
             system.items[f"{end}_backing"] = backing[system.items[end]]
         system.nodes["vapor"] = -np.inf
-        nodes["vapor"] = np.where(system.is_outfall, -np.inf, self.vapor)
+        nodes["vapor"] = np.where(system.is_outfall, min(-ATMOSPHERE, self.vapor), self.vapor)
         nodes["ceiling"] = np.where(trace > 0, CEILING + np.abs(nodes["pressure"]).max(), np.inf)
         nodes["pressure"] = np.maximum(nodes["pressure"], nodes["vapor"])
         nodes["highest"] = nodes["lowest"] = nodes["last_pressure"] = nodes["pressure"]

@@ -108,6 +108,11 @@ def test_volatile_liquid_relieves_to_a_flare():
     assert warned(surge, "flashes")
 
 
+def test_pump_cannot_draw_an_empty_tank_below_vapour_pressure():
+    net = pumped(**RATED).replace("sump", head=0.01, area=1)
+    assert hn.solve_transient(net, 2).node_peaks.min_pressure["in"] == pytest.approx(-101325)
+
+
 def test_empty_slop_tank_is_not_an_event():
     psv = hn.ReliefValve("psv", "b", "z", cv=40, set_pressure=2.1e6)
     surge = hn.solve_transient(valve_line(psv, hn.Tank("slop", "z", pressure=0, area=2)), 5)
