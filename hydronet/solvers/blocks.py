@@ -180,11 +180,12 @@ def solve_block(
     block: Record, nodes: np.ndarray, items: np.ndarray, work: Work, clock: Record
 ) -> bool:
     """Newton's method from the last step's values. False if it does not converge."""
-    before, share = np.inf, 1.0
+    before, share, moved = np.inf, 1.0, np.inf
     for count in range(MOST_EVALUATIONS):
         size, scale = _assemble(block, nodes, items, work, clock)
         allowed = clock.tolerance * scale
-        if size <= (ROUNDING * scale if count < PATIENT_STEPS else POLISH * allowed):
+        is_still = moved <= allowed or count >= PATIENT_STEPS
+        if size <= (POLISH * allowed if is_still else ROUNDING * scale):
             return _is_below_ceilings(block, nodes, work)
         anew = count <= FULL_STEPS or size < max(before, allowed) or share < 1e-9
         if anew:
@@ -194,6 +195,5 @@ def solve_block(
             before, share = size, 1.0
         else:
             share *= 0.5
-        if _move(block, nodes, items, work, share, anew) <= allowed and size <= allowed:
-            return _is_below_ceilings(block, nodes, work)
+        moved = _move(block, nodes, items, work, share, anew)
     return False

@@ -104,17 +104,35 @@ def _last_resort(nodal: NodalSystem, point: Linearised, target: float) -> Linear
     return _full_steps(nodal, _optimize(nodal, point, target), target)
 
 
+def _to_the_corner(
+    nodal: NodalSystem, point: Linearised, step: np.ndarray, most: float
+) -> Linearised:
+    """As far along a step as keeps the error under `most`, which is just past a valve's corner."""
+    start, near, far = point.x, 0.0, 1.0
+    for _ in range(50):
+        trial = nodal.at(_bounded(start, 0.5 * (near + far) * step))
+        if trial.error <= most:
+            point, near = trial, 0.5 * (near + far)
+        else:
+            far = 0.5 * (near + far)
+    return point
+
+
 def _until_still(nodal: NodalSystem, point: Linearised, tolerance: float) -> Linearised:
     """Go on from a converged point until the steps are small too."""
     # With no storage, a sealed node's pressure is arbitrary and need not settle.
-    trial, first = point, 0 if nodal.nodes["storage"].any() else len(nodal.nodes)
-    for _ in range(PATIENCE):
-        step = newton_step(nodal, trial)
-        trial = nodal.at(_bounded(trial.x, step))
-        if trial.error <= max(point.error, tolerance * POLISH):
+    first = 0 if nodal.nodes["storage"].any() else len(nodal.nodes)
+    most = max(point.error, 100 * POLISH * tolerance)
+    for _ in range(2 * PATIENCE):
+        step = newton_step(nodal, point)
+        is_small = np.abs(step[first:]).max(initial=0) <= tolerance * point.scale
+        trial = nodal.at(_bounded(point.x, step))
+        if trial.error <= most:
             point = trial
-            if np.abs(step[first:]).max(initial=0) <= tolerance * point.scale:
-                break
+        elif not is_small:
+            point = _to_the_corner(nodal, point, step, most)
+        if is_small:
+            break
     return point
 
 
