@@ -19,8 +19,8 @@ differs most. The tolerances are 0.02 m, and 0.1% of the network's largest flow;
 therefore shown with that largest flow added.
 
 EPANET is run with `DAMPLIMIT 0.01`. Without it, it stops on ky10 at a state that is not a solution:
-[epanet.md](epanet.md#where-epanet-itself-is-wrong) has the figures. The last row shows that this state
-is ky10 with that pump stopped, leaving out the two nodes that it cuts off.
+[epanet.md](epanet.md#where-epanet-itself-is-wrong) has the figures. The last row shows that this
+state is ky10 with that pump stopped, leaving out the two nodes that it cuts off.
 """
 NETWORKS = ("Net1", "Net2", "Net3", "Net6", "ky4", "ky10")
 HEAD_TOLERANCE, FLOW_TOLERANCE = 0.02, 1e-3
@@ -34,7 +34,9 @@ def shipped(name: str) -> Path:
     return Path(find_spec("wntr").origin).parent / "library" / "networks" / f"{name}.inp"
 
 
-def run_epanet(path: Path, accuracy: float = 1e-6, damping: float = 0.01) -> tuple[pd.Series, pd.Series]:
+def run_epanet(
+    path: Path, accuracy: float = 1e-6, damping: float = 0.01
+) -> tuple[pd.Series, pd.Series]:
     """EPANET's heads in m and flows in m³/s at time zero, by id."""
     import ctypes
 

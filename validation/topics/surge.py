@@ -7,8 +7,8 @@ from validation.models import FOLDER, load, simulate
 TITLE = "Surges and relief devices"
 ORDER = 10
 NOTES = """
-The cases are from Monteiro (2023), which prints its own results and those of the commercial simulator
-SPS. The models are `water_line*.py` (cases 1-5) and `oil_line*.py` (cases 6-9).
+The cases are from Monteiro (2023), which prints its own results and those of the commercial
+simulator SPS. The models are `water_line*.py` (cases 1-5) and `oil_line*.py` (cases 6-9).
 
 - The thesis's 20 in is the outside diameter. Taken as the bore, it gives 3% too much flow.
 - The oil line's pump curve is **reconstructed** through two printed steady points, and the line is
