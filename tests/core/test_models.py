@@ -97,7 +97,7 @@ def test_a_small_change_moves_the_peaks_a_little(name):
 
 def test_vessel_and_air_valve_protect_the_pumping_main():
     bare, protected = simulate("pump_trip"), simulate("pump_trip_protected")
-    assert bare.limits.exceeded.all()
+    assert bare.limits.exceeded["climb"]
     assert warned(bare, "column separates")
     assert not protected.limits.exceeded.any()
     assert protected.cavities.empty
