@@ -22,7 +22,7 @@ class FlowLaw(Parameter[Any]):
         return value
 
 
-LIGHTEST = 50.0  # kg/m³: liquid hydrogen has 71
+LIGHTEST = 5.0  # kg/m³: anything less is a specific gravity, given by mistake
 
 
 class Liquid(Declared):
@@ -30,7 +30,7 @@ class Liquid(Declared):
 
     positional = ("density", "viscosity", "bulk_modulus", "vapor_pressure", "rheology")
 
-    density = Number("kg/m^3", "Density.", above=0)
+    density = Number("kg/m^3", "Density.", at_least=LIGHTEST)
     viscosity = Number("Pa*s", "Dynamic viscosity, for pipes with a roughness.", above=0).optional()
     bulk_modulus = Number("Pa", "Bulk modulus, for wave speeds.", at_least=1e5).optional()
     vapor_pressure = Number(ABSOLUTE, "Vapour pressure, absolute.", 0, at_least=0)
@@ -48,15 +48,6 @@ class Liquid(Declared):
             mass = Liquid.density.convert(density, "Liquid: density")
             viscosity = to_viscosity(viscosity, mass, "Liquid: viscosity")
         super().__init__(density, viscosity, *args, **given)
-
-    @property
-    def cautions(self) -> tuple[str, ...]:
-        if self.density >= LIGHTEST:
-            return ()
-        return (
-            f"The liquid's density is {self.density:g} kg/m³, less than any liquid's. "
-            "If that is a specific gravity, multiply it by 1000.",
-        )
 
     @property
     def specific_weight(self) -> float:

@@ -51,7 +51,6 @@ def check_network(network: "Network") -> list[str]:
         *_assumed_heights(network, stated),
         *_loose_ends(network),
         *cautions,
-        *network.fluid.cautions,
     ]
 
 

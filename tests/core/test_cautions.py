@@ -140,7 +140,6 @@ def test_trigger_does_not_hold_back_a_trip_time():
     ("net", "words"),
     [
         (lambda: pumped(**RATED | {"rated_speed": 1450}), "if you meant rpm"),
-        (lambda: valve_line().copy(WATER.replace(density=0.85)), "specific gravity"),
         (lambda: valve_line(profile=[(0, 0), (500, -1200), (1000, 0)]), "more than its length"),
         (lambda: pumped(curve=[(0, 50), (0.1, 40)]), "beyond the last point"),
         (lambda: valve_line(hn.RuptureDisk("d", "B", "c", cv=1, set_pressure=1e7)), "node 'B'"),
@@ -170,6 +169,7 @@ def test_likely_slips_are_queried(net, words):
             "starts 20",
         ),
         (lambda: hn.Tank("t", "a", head=2, max_level=10), "needs area"),
+        (lambda: hn.Liquid(0.85), "density is 0.85"),
         (lambda: hn.Liquid(850, bulk_modulus=2.2), "bulk_modulus"),
         (lambda: pipe(youngs_modulus=207), "youngs_modulus"),
     ],

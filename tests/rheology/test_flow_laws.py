@@ -43,7 +43,7 @@ def test_annulus_is_near_the_exact_solution(ratio, law, stress):
         20 * stress / (1 - ratio),
     )
     flow = exact_annulus_flow(law, gradient, 0.2 * ratio, 0.2)
-    ours = pressure_at(hn.HerschelBulkley(*law), flow, density=1, **gap)
+    ours = pressure_at(hn.HerschelBulkley(*law), flow, density=5, **gap)  # light, so laminar
     assert ours == approx(1000 * gradient, rel=0.01 if ratio >= 0.3 else 0.03)
 
 
