@@ -6,6 +6,8 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 
+from hydronet.compiled import inner
+
 intrinsic: Any = (
     extending.intrinsic
 )  # whose own annotation counts the typing context as an argument
@@ -24,6 +26,20 @@ def doubles(typing: Any, address: Any) -> Any:
         return builder.inttoptr(whole, context.get_value_type(DOUBLES))
 
     return DOUBLES(address), generate
+
+
+@inner
+def following(table: float, x: float) -> int:
+    """The number, from 1, of a table's first point at or after x."""
+    points = doubles(table)  # the count, then each x, then each y
+    low, high = 0, int(points[0]) + 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if points[middle] < x:
+            low = middle
+        else:
+            high = middle
+    return high
 
 
 @intrinsic

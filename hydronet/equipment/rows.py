@@ -9,7 +9,7 @@ import math
 
 from hydronet.compiled import inner
 from hydronet.equipment.base import Record, Row
-from hydronet.machine import doubles
+from hydronet.machine import doubles, following
 
 WATER_DENSITY = 999.1  # at 15 °C, the reference of Cv and Kv (IEC 60534-2-1)
 CV = 3.785411784e-3 / 60 / math.sqrt(6894.757293168)  # 1 gpm/√psi in m³/s/√Pa
@@ -103,20 +103,6 @@ def one_way(row: Row, at: Record) -> Row:
 def is_flowing(at: Record) -> bool:
     """Is there forward flow, beyond rounding?"""
     return at.impedance * at.flow > 1e-2
-
-
-@inner
-def following(table: float, x: float) -> int:
-    """The number, from 1, of a table's first point at or after x."""
-    points = doubles(table)  # the count, then each x, then each y
-    low, high = 0, int(points[0]) + 1
-    while high - low > 1:
-        middle = (low + high) >> 1
-        if points[middle] < x:
-            low = middle
-        else:
-            high = middle
-    return high
 
 
 @inner

@@ -13,7 +13,7 @@ import numpy as np
 from hydronet.compiled import inner
 from hydronet.fluid.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, colebrook, darcy
 from hydronet.fluid.rheology import Rheology
-from hydronet.machine import doubles
+from hydronet.machine import doubles, following
 
 KNOT_SPACING = 0.04  # in the logarithm of the distance from a corner of the flow curve
 SLOWEST, FASTEST = 1e-12, 1e7  # shear rates in 1/s beyond which the table goes on as a power law
@@ -80,14 +80,8 @@ def laminar_table(rheology: Rheology, section: Section) -> np.ndarray:
 def laminar_stress(table: float, velocity: float) -> tuple[float, float]:
     """The excess wall stress at a positive velocity, and d ln(excess)/d ln(velocity)."""
     points, x = doubles(table), math.log(velocity)
-    count = int(points[0])
-    low, high = 0, count + 1
-    while high - low > 1:
-        middle = (low + high) >> 1
-        if points[middle] < x:
-            low = middle
-        else:
-            high = middle
+    high = following(table, x)
+    count, low = int(points[0]), high - 1
     if low == 0 or low == count:
         end = max(low, 1)
         slope = points[2 * count + end]

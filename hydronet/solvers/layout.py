@@ -63,4 +63,4 @@ EVENT = record("time", "owner index before after")
 OF_ITEM, OF_NODE, OF_PIPE, OF_TRIGGER = range(4)
 
 # `shift` is how far the waves have slid through their arrays, and `slack` how far they can.
-CLOCK = record("time dt vapor tolerance", "step steps stride row events shift slack stubborn")
+CLOCK = record("time dt vapor tolerance", "step steps stride row events shift slack")

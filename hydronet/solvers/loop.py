@@ -6,8 +6,8 @@ import numpy as np
 
 from hydronet.compiled import compiled_with, inner
 from hydronet.equipment.base import Record
-from hydronet.equipment.rows import following, lookup
-from hydronet.machine import call_for_integer, doubles, prefetch
+from hydronet.equipment.rows import lookup
+from hydronet.machine import call_for_integer, doubles, following, prefetch
 from hydronet.solvers.blocks import Work, solve_block
 from hydronet.solvers.calls import place, update
 from hydronet.solvers.extremes import (

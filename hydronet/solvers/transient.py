@@ -193,7 +193,6 @@ class Run:
         """Solve the step that the loop has begun, as one sparse system, from the last step."""
         nodal, items = self.nodal, self.system.items
         now = items["time"] = self.step * self.grid.dt
-        self.clock["stubborn"] += not by_scipy
         nodal.nodes["pressure"] = nodal.nodes["last_pressure"]
         items["flow"] = items["last_flow"]
         point = solve(nodal, nodal.gather(), self.settings.tolerance, by_scipy)
