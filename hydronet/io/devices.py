@@ -36,8 +36,6 @@ SYNONYMS = {
     "compressibility": ["z"],
     "viscosity_factor": ["kv"],
 }
-YES = {"yes": True, "y": True, "true": True, "1": True, "x": True, "sim": True, "verdadeiro": True}
-YES |= {"no": False, "n": False, "false": False, "0": False, "nao": False, "falso": False}
 TOTAL = re.compile(r"\W*((sub|grand)\W*)?(totals?|totais|sum|soma)(\W+(geral|flow))?\W*", re.I)
 
 
@@ -117,9 +115,9 @@ def _read(name: str, column: Column, row: int) -> Any:
     if parameter is None or isinstance(parameter, Choice):
         return text
     if isinstance(parameter, Flag):
-        if headers.key(text) not in YES:
+        if headers.key(text) not in headers.FLAGS:
             raise InputError(f"{column.place(row)} holds {text!r}. Write yes or no.")
-        return YES[headers.key(text)]
+        return headers.FLAGS[headers.key(text)]
     return column.quantity(row)
 
 

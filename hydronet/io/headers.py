@@ -65,6 +65,8 @@ SYNONYMS = {
     "notes": "note, nota, notas, comment, comments, comentario, comentarios, remarks, obs, "
     "observacao, observacoes, description, descricao",
 }
+FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1", "sim", "verdadeiro"), True)
+FLAGS |= dict.fromkeys(("false", "no", "n", "0", "nao", "falso"), False)
 TEXTS = ("name", "node", "upstream", "downstream", "notes")  # columns that never hold numbers
 PORTUGUESE = re.compile(r"tempo|abertura|vazao|pressao|altura|distancia|cota|nome|comprimento")
 CLOCKS = {"mm:ss": 1.0, "m:ss": 1.0, "min:s": 1.0, "h:mm": 60.0, "hh:mm": 60.0, "h:min": 60.0}

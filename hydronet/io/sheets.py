@@ -1,6 +1,5 @@
 """The cells of an .xlsx or .csv file, whatever program and locale saved it."""
 
-import codecs
 import csv
 import datetime
 import functools
@@ -15,25 +14,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hydronet.errors import InputError, suggest
+from hydronet.errors import HydronetWarning, InputError, suggest
+from hydronet.io.raw import check_size, decode, read_bytes
 from hydronet.spelling import read_number, tidy
 from hydronet.units import is_unit
 
-MAX_FILE_BYTES = 100_000_000
 MAX_UNPACKED_BYTES = 400_000_000
 MAX_ROWS = 1_048_576  # as many as an Excel sheet holds
 MAX_CELLS = 20_000_000
-MAX_INP_LINES = 5_000_000
-MAX_INP_LINE = 100_000  # characters
 
 _OLE = b"\xd0\xcf\x11\xe0"  # the container of old .xls files and of encrypted workbooks
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 _DELIMITERS = "\t;|,"  # a comma comes last, as it may be a decimal mark
 _TAGS = [rb"<(?:\w{1,9}:)?%s[ >/]" % tag for tag in (b"row", b"c", b"f")]
 _FORMAT_TEXT = re.compile(r'"[^"]*"|\\.|_.')
@@ -91,76 +81,6 @@ class Sheet:
         return Sheet(self.source, rows, self.delimiter, not self.transposed)
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
-    """A whole file, if it is there and not too large."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"{path!r} is not the path of a file. Give one, as text or as a Path.")
-    file = Path(path)
-    try:
-        if file.is_dir():
-            raise InputError(f"{file} is a folder. Give the path of a file in it.")
-        if (size := file.stat().st_size) > MAX_FILE_BYTES:
-            raise InputError(
-                f"{file} has {size / 1e6:.0f} MB, and the limit is {MAX_FILE_BYTES / 1e6:.0f} MB. "
-                "Remove what the model does not need, or build it in a script."
-            )
-        with file.open("rb") as stream:
-            data = stream.read(size + 1 if size else MAX_FILE_BYTES)
-    except InputError:
-        raise
-    except FileNotFoundError:
-        raise InputError(f"{file} was not found. {_where_to_look(file)}") from None
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(
-            f"{file} cannot be read: {cause}. Check the path, and close any program that locks it."
-        ) from None
-    if not data:
-        raise InputError(f"{file} is empty. Save it again from the program that made it.")
-    return data
-
-
-def _where_to_look(file: Path) -> str:
-    folder = file.absolute().parent
-    try:
-        near = suggest(file.name, (other.name for other in folder.iterdir()))
-    except OSError:
-        return f"There is no folder {folder}: check the path."
-    return f"Check its name, and that it is in {folder}." + f" {near}" * near.startswith("Did")
-
-
-def decode(data: bytes, source: object, nul: str = "\0") -> str:
-    """Text in the encoding that it marks, or else UTF-8, or else the Western Windows code page.
-
-    A NUL in it is an error, unless `nul` says what stands for one.
-    """
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    even, odd = data[0:2000:2], data[1:2000:2]
-    if encoding == "utf-8" and odd and max(even.count(0), odd.count(0)) > len(odd) / 2:
-        encoding = "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        if not encoding.startswith("utf-8"):
-            raise InputError(f"{source} is damaged or cut short. Save it again.") from None
-        data = data.removeprefix(codecs.BOM_UTF8)
-        is_western = not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data)
-        text = data.decode("cp1252" if is_western else "latin-1")
-    text = text.rstrip("\0\x1a").replace("\0", nul)  # padding, and the end-of-file mark of DOS
-    if "\0" in text:
-        raise InputError(f"{source} is damaged, or is not a text file. Save it again as one.")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace("\ufeff", "")
-
-
-def check_size(source: object, count: int, limit: int, things: str) -> None:
-    if count > limit:
-        raise InputError(
-            f"{source} has more than {limit:,} {things}, which is the limit. "
-            "Remove those that are not needed, or build the model in a script."
-        )
-
-
 def _delimiter(text: str) -> str:
     """The character that most lines have between their numbers; a space if there is none."""
     lines = [line for line in text[:100_000].split("\n") if len(line) < 10_000][:500]
@@ -185,7 +105,9 @@ def _is_number(field: str) -> bool:
 
 
 def _read_text(data: bytes, source: str) -> Sheet:
-    text = decode(data, source)
+    text, doubts = decode(data, source)
+    for doubt in doubts:
+        warnings.warn(doubt, HydronetWarning, stacklevel=2)
     if text.lstrip()[:1] == "<" and re.search(r"(?i)<(html|table|\?xml)", text[:2000]):
         raise InputError(f"{source} is a web page or XML. Open it in Excel and save it as .xlsx.")
     check_size(source, text.count("\n"), MAX_ROWS, "rows")

@@ -47,6 +47,17 @@ def test_encodings(read, encoding, newline):
     assert read(text.replace("\n", newline), encoding)["P"].downstream == "Sé"
 
 
+@pytest.mark.parametrize(
+    ("encoding", "name"), [("cp1251", "Узел"), ("gbk", "节点"), ("shift_jis", "ノード")]
+)
+def test_another_code_page_is_noted(read, encoding, name):
+    text = LINE.replace("J 10", f"{name} 10").replace("R J", f"R {name}")
+    with pytest.warns(hn.HydronetWarning, match="names may be garbled. Save it as UTF-8"):
+        assert "is not UTF-8" in read(text, encoding).notes[0]
+    saved = read(text)
+    assert (saved["P"].downstream, saved.notes) == (name, [])
+
+
 def test_a_nul_ends_a_line(read):
     assert read(LINE.replace("J 10 20", "J 10 20\0junk"))["demand J"].flow == 0.02
 

@@ -1,5 +1,6 @@
 import datetime
 import re
+import warnings
 import zipfile
 
 import openpyxl
@@ -7,7 +8,7 @@ import pytest
 
 from hydronet.curves import Curve, as_curve, as_schedule
 from hydronet.errors import HydronetWarning, InputError
-from hydronet.io import sheets
+from hydronet.io import raw, sheets
 from hydronet.io.tables import read_table
 from hydronet.units import GAUGE
 
@@ -253,7 +254,7 @@ def test_a_damaged_sheet_and_a_missing_file(tmp_path):
 def test_limits(tmp_path, monkeypatch, limit, name, cause):
     save(tmp_path / "a.xlsx", [HEADER, *ROWS])
     (tmp_path / "a.csv").write_text("t,y\n0,1\n1,1\n2,0\n")
-    monkeypatch.setattr(sheets, limit, 2)
+    monkeypatch.setattr(raw if limit == "MAX_FILE_BYTES" else sheets, limit, 2)
     with pytest.raises(InputError, match=cause):
         Curve.read(tmp_path / name)
 
@@ -338,3 +339,31 @@ def test_a_unit_only_in_a_note_is_warned_of(tmp_path):
             Curve.read(save(tmp_path / "p.xlsx", rows))
     quiet = save(tmp_path / "p.xlsx", [["Shuts in 2 min, pressures in Pa"], *table])
     assert Curve.read(quiet) == Curve([(0, 1), (2, 5)])
+
+
+def noted(tmp_path, note, encoding):
+    (tmp_path / "a.csv").write_bytes(f"{note}\n\nTime (s);y\n0;1\n2;5\n".encode(encoding))
+    return Curve.read(tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "notes"),
+    [
+        ("cp1251", ["Насос", "ПГ-1", "К1", "узел_A"]),
+        ("gbk", ["水泵", "泵1", "管", "PS阀门"]),
+        ("shift_jis", ["ポンプ", "配水池", "弁1", "Aバルブ"]),
+        ("cp949", ["펌프"]),
+        ("cp1253", ["Αντλία"]),
+    ],
+)
+def test_another_code_page_is_read_with_a_warning(tmp_path, encoding, notes):
+    for note in notes:
+        with pytest.warns(HydronetWarning, match="read as (Windows-1252|Latin-1).*Save it as UTF"):
+            assert noted(tmp_path, note, encoding) == Curve([(0, 1), (2, 5)])
+
+
+def test_western_text_has_no_warning(tmp_path):
+    western = "ESTAÇÃO nº 2 é à “Válvula” – Größe Ø 20 mm² ±5 °C créée ¿Cañería? päällä m³·s € µm"
+    with warnings.catch_warnings(action="error"):
+        noted(tmp_path, western, "cp1252")
+        noted(tmp_path, "Насос 水泵", "utf-8")

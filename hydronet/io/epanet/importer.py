@@ -15,6 +15,7 @@ from hydronet.io.epanet import links
 from hydronet.io.epanet.sections import SECTIONS, Line, as_number, read_sections
 from hydronet.io.epanet.settling import Settling
 from hydronet.io.epanet.state import HEAD_TOLERANCE, Branch, Point, State
+from hydronet.io.raw import decode, read_bytes
 from hydronet.network import Network
 from hydronet.network.checks import listed
 
@@ -195,7 +196,8 @@ def read_epanet(
     fixed_demands: bool = False,
 ) -> Network:
     """The network at time zero. `wave_speeds` is by pipe id, with "*" for the rest."""
-    sections = read_sections(path)
+    text, doubts = decode(read_bytes(path), path, nul=";")  # EPANET reads up to one
+    sections = read_sections(text, str(path))
     state = State(sections)
     if not state.branches:
         raise InputError(
@@ -212,6 +214,7 @@ def read_epanet(
     importer = Importer(state, places, wave_speeds, moving_tanks, fixed_demands)
     settling = Settling(state, lambda: importer.network(Path(path).stem))
     network = settling.settle()
+    network.notes.extend(doubts)
     if ignored := settling.remarks + _ignored(importer, sections):
         note = f"{Path(path).name} is imported as it stands at time zero. Ignored: "
         network.notes.append(note + "; ".join(ignored) + ".")

@@ -39,28 +39,8 @@ PRESSURES = {  # metres of water
     "FEET": FOOT,
 }
 # Options of EPANET's solver, water quality and map, which do not change a converged state.
-_IRRELEVANT: tuple[str, ...] = (
-    "HYDR",
-    "QUAL",
-    "MAP",
-    "VERI",
-    "UNBA",
-    "SEGM",
-    "DIFF",
-    "TRIAL",
-    "ACCU",
-    "TOLER",
-)
-_IRRELEVANT += (
-    "HTOL",
-    "QTOL",
-    "RQTOL",
-    "CHECKFREQ",
-    "MAXCHECK",
-    "DAMPLIMIT",
-    "HEADERROR",
-    "FLOWCH",
-)
+_IRRELEVANT = """HYDR QUAL MAP VERI UNBA SEGM DIFF TRIAL ACCU TOLER HTOL QTOL RQTOL CHECKFREQ
+    MAXCHECK DAMPLIMIT HEADERROR FLOWCH""".split()  # noqa: SIM905
 
 
 @dataclass

@@ -1,7 +1,6 @@
 """An .inp file as lines of words, by section."""
 
 import math
-import os
 import re
 import reprlib
 from collections import defaultdict
@@ -9,9 +8,12 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple, TypeVar
 
 from hydronet.errors import InputError
-from hydronet.io import sheets
+from hydronet.io.raw import check_size
 
 T = TypeVar("T")
+
+MAX_LINES = 5_000_000
+MAX_LINE = 100_000  # characters
 
 SECTIONS = {
     name[:4]: name
@@ -92,19 +94,15 @@ def as_number(word: str) -> float | None:
     return number if math.isfinite(number) and abs(number) < 1e30 and "_" not in word else None
 
 
-def read_sections(path: str | os.PathLike[str]) -> dict[str, list[Line]]:
+def read_sections(text: str, source: str) -> dict[str, list[Line]]:
     """The lines that hold data, under each section's full name. Any other section is empty."""
-    source = str(path)
-    text = sheets.decode(sheets.read_bytes(path), source, nul=";")  # EPANET reads up to one
-    sheets.check_size(source, text.count("\n"), sheets.MAX_INP_LINES, "lines")
+    check_size(source, text.count("\n"), MAX_LINES, "lines")
     sections: dict[str, list[Line]] = defaultdict(list)
     section = ""
     for position, full in enumerate(text.split("\n"), 1):
         data = full.partition(";")[0]
-        if len(data) > sheets.MAX_INP_LINE:
-            sheets.check_size(
-                f"{source}, line {position}", len(data), sheets.MAX_INP_LINE, "characters"
-            )
+        if len(data) > MAX_LINE:
+            check_size(f"{source}, line {position}", len(data), MAX_LINE, "characters")
         if '"' in data or not data.isascii():
             words = [quoted or bare for quoted, bare in _WORD.findall(data)]
             words = words if data.strip() else []

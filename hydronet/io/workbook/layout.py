@@ -12,7 +12,7 @@ from hydronet.equipment import Equipment, Node, Trigger
 from hydronet.fluid.liquid import Liquid
 from hydronet.io.headers import key
 from hydronet.io.tables import UNIT_LABELS
-from hydronet.parameters import Count, Declared, Flag, Name, Number, Parameter
+from hydronet.parameters import Count, Declared, Flag, Measured, Name, Number, Parameter, Table
 
 FORMAT_VERSION = 1
 ORDER, NOTES = "order", "notes"  # columns that any table may have
@@ -96,6 +96,13 @@ def find_kind(name: str) -> type[Declared] | None:
         if kind := kinds.get(key(name)) or kinds.get(key(name).removesuffix("s")):
             return kind
     return None
+
+
+def curve_columns(parameter: Measured[Any]) -> tuple[tuple[str, str], tuple[str, str]]:
+    """The names and the SI units of the two columns of a parameter's curve."""
+    if isinstance(parameter, Table):
+        return parameter.columns, (parameter.x_unit, parameter.unit)
+    return ("time", parameter.name), ("s", parameter.unit)
 
 
 def quote(text: str) -> str:

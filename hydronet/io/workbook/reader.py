@@ -37,8 +37,6 @@ from hydronet.units import conversion, fits, is_unit
 
 Parameters = Mapping[str, Parameter[Any]]
 
-_FLAGS = dict.fromkeys(("true", "yes", "sim", "verdadeiro", "1"), True)
-_FLAGS |= dict.fromkeys(("false", "no", "nao", "falso", "0"), False)
 _COEFFICIENTS = {"cv": ("gpm", "gpm/psi^0.5"), "kv": ("m3/h", "m3/h/bar^0.5")}
 
 
@@ -104,10 +102,7 @@ class Reader:
 
     def curve(self, name: str, parameter: Measured[Any], column: Column, row: int) -> Any:
         """The curve that a cell names: a block, a sheet or a file. Other text stays as it is."""
-        place = column.place(row)
-        wanted = Wanted(("time", parameter.name), ("s", parameter.unit))
-        if isinstance(parameter, Table):
-            wanted = Wanted(parameter.columns, (parameter.x_unit, parameter.unit))
+        place, wanted = column.place(row), Wanted(*layout.curve_columns(parameter))
         if (name, wanted, column.unit) in self.converted:
             return self.converted[name, wanted, column.unit]
         if (cells := self.block(name)) is not None or is_path(name):
@@ -142,7 +137,7 @@ class Reader:
             is_quoted = isinstance(name := layout.literal(text), str) and name is not text
             return name if is_quoted else unicodedata.normalize("NFC", text)
         if isinstance(parameter, Flag):
-            return _FLAGS.get(headers.plain(text), text)
+            return headers.FLAGS.get(headers.key(text), text)
         if isinstance(parameter, Schedule | Table):
             is_named = isinstance(column.cell(row), str) or isinstance(parameter, Table)
             if is_named and (curve := self.curve(text, parameter, column, row)) is not None:

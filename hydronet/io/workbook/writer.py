@@ -73,13 +73,11 @@ class Writer:
         return text.replace("_x", r"\x5fx")  # Excel has _x0041_ for an A
 
     def _curve(self, owner: str, parameter: Measured[Any], curve: Curve) -> str:
-        names, units = ("time", parameter.name), ("s", parameter.unit)
         if isinstance(parameter, Table):
-            names, units = parameter.columns, (parameter.x_unit, parameter.unit)
             for name, stock in parameter.named.items():
                 if stock == curve:
                     return name
-        return self._block(owner, parameter, Block(curve, names, units))
+        return self._block(owner, parameter, Block(curve, *layout.curve_columns(parameter)))
 
     def _block(self, owner: str, parameter: Parameter[Any], block: Block) -> str:
         if block not in self.curves:
