@@ -74,11 +74,11 @@ class Interactions(Parameter[dict[tuple[str, ...], float]]):
 
 
 class MolarMass(Number):
-    """A molar mass, which people remember in g/mol."""
+    """Data sheets give g/mol, so a bare 51 would be taken a thousand times too heavy."""
 
     def convert(self, value: Any, what: str) -> float:
         mass = super().convert(value, what)
-        if mass > 1:
+        if mass >= 1:
             raise InputError(
                 f"{what} is {mass:g} kg/mol. A bare number is in kg/mol: write '{mass:g} g/mol'."
             )

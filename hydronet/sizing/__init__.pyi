@@ -1,8 +1,8 @@
 from .checks import check_relief as check_relief
 from .closing import shortest_closing_time as shortest_closing_time
 from .design import design_relief as design_relief
+from .device import size_device as size_device
 from .duty import relief_flow as relief_flow
-from .duty import size_device as size_device
 from .fit import fit_rheology as fit_rheology
 from .fit_piston import critical_stress as critical_stress
 from .flashing import size_subcooled as size_subcooled

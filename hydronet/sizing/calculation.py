@@ -70,13 +70,14 @@ class Sizing:
     selected_area: float
     factors: dict[str, float] = field(hash=False)
     steps: tuple[Step, ...]
-    warnings: tuple[str, ...]
+    warnings: list[str] = field(hash=False)
 
     def __getattr__(self, name: str) -> float:
         factors = self.__dict__.get("factors", {})
         if name not in factors:
             raise AttributeError(f"This sizing has no {name!r}. Its factors: {', '.join(factors)}.")
-        return float(factors[name])
+        value = factors[name]
+        return value if isinstance(value, bool) else float(value)
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self.factors]
@@ -91,7 +92,7 @@ class Sizing:
         return f"Select orifice {describe_size(self.orifice, self.count)}, for a required {needed}."
 
     def with_warnings(self, *more: str) -> "Sizing":
-        return replace(self, warnings=(*self.warnings, *more))
+        return replace(self, warnings=[*self.warnings, *more])
 
     def to_frame(self) -> "pd.DataFrame":
         """The steps: quantity, symbol, value, unit and basis, in the units of the standard."""
@@ -200,7 +201,7 @@ class Relief(Declared):
             warnings.warn(warning, HydronetWarning, stacklevel=3)
         edition = f", edition {self.__dict__['edition']}" if "edition" in self.parameters else ""
         title = f"API 520 Part I{edition}: {self.service}, {DEVICES[self.device]}"
-        written = (sheet.factors, tuple(sheet.steps), tuple(sheet.warnings))
+        written = (sheet.factors, tuple(sheet.steps), sheet.warnings)
         return Sizing(title, self.device, area, orifice, count, selected, *written)
 
     def select(self, sheet: Worksheet, area: float) -> tuple[str | None, int, float]:

@@ -101,11 +101,11 @@ def shortest_closing_time(
         results=trial.results,
         result=trial.result,
         trials=pd.DataFrame(rows).sort_values("closing_time", ignore_index=True),
-        warnings=(
+        warnings=[
             *_unfinished(trial, valve),
             *_too_coarse(trial),
             *trial.cautions(study.settings["duration"]),
-        ),
+        ],
         words=_words(valve, time, trial),
         valve=valve,
         closing_time=time if trial.passes else None,

@@ -15,17 +15,11 @@ from hydronet.network.checks import listed
 from hydronet.parameters import Flag
 from hydronet.results.display import Units, as_text
 from hydronet.results.transient import TransientResult
-from hydronet.sizing.calculation import (
-    Sizing,
-    describe_size,
-)
+from hydronet.sizing.calculation import Sizing, describe_size
 from hydronet.sizing.checks import check_relief, has_opened
 from hydronet.sizing.diagnosis import beyond_help, diagnose
 from hydronet.sizing.duty import NO_FLOW, over_limit_when_blocked, with_ideal_device
-from hydronet.sizing.installation import (
-    relief_device,
-    sharing_a_tank,
-)
+from hydronet.sizing.installation import relief_device, sharing_a_tank
 from hydronet.sizing.proof import GRID_NOISE, THIN_MARGIN, default_step, on_finer_grid, spare
 from hydronet.sizing.sizes import ApiStep, Size
 from hydronet.sizing.trials import Search, Study, Trial, Words
@@ -138,7 +132,7 @@ def design_relief(
         results=trial.results,
         result=trial.result,
         trials=pd.DataFrame(rows),
-        warnings=(*api.warnings(size), *_cautions(trial, device, checks), *doubts),
+        warnings=[*api.warnings(size), *_cautions(trial, device, checks), *doubts],
         words=words,
         device=device,
         orifice=size.orifice if passes else None,

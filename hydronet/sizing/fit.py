@@ -20,9 +20,10 @@ from hydronet.fluid.rheology import (
 )
 from hydronet.fluid.thixotropy import mendes_dutra
 from hydronet.parameters import choose
-from hydronet.results.display import number
+from hydronet.results.display import counted, number
 from hydronet.results.outputs import Target
 from hydronet.sizing.fit_readings import Readings
+from hydronet.units import conversion, fits
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -194,6 +195,11 @@ def _flow_curve(data: Readings) -> tuple[np.ndarray, np.ndarray]:
             raise InputError(
                 f"{data.where}: the rotor speed is in {data.unit('rpm')}. Give it in rpm."
             )
+        if not _is_dial_unit(unit := data.unit("dial")):
+            raise InputError(
+                f"{data.where}: the dial reading is in {unit}. Give it in degrees, or give "
+                "shear_rate and shear_stress."
+            )
         speed, degrees = data.values("rpm", None), data.values("dial", None)
         data.check(rpm=speed, dial=degrees)
         return FANN_RATE * speed, FANN_STRESS * degrees
@@ -202,10 +208,17 @@ def _flow_curve(data: Readings) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
+def _is_dial_unit(unit: str) -> bool:
+    """Degrees, which mud reports also call lbf/100ft2. A word such as "mean" is no unit."""
+    if fits(unit, "Pa"):
+        return math.isclose(conversion(unit, "Pa")[0], FANN_STRESS, rel_tol=0.1)
+    return not fits(unit, "Pa*s")
+
+
 def _check_curve(where: str, law: Model, rate: np.ndarray, stress: np.ndarray) -> None:
     if (count := len(np.unique(rate))) < len(law.names):
         raise InputError(
-            f"{where} has readings at {count} shear rate{'s' * (count != 1)}, but a {law.title} "
+            f"{where} has readings at {counted(count, 'shear rate')}, but a {law.title} "
             f"fit needs at least {len(law.names)}. Add readings, or choose a simpler model."
         )
     rises = [np.polyfit(x - x.mean(), stress, 1)[0] * np.ptp(x) for x in (rate, np.log(rate))]

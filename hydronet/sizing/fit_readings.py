@@ -47,15 +47,17 @@ class Readings:
         names = {key(word): name for name, words in columns.items() for word in (name, *words)}
         for header, values in frame.items():
             word, unit = split_header(header, names)
-            if key(word) in names:
-                self._lists[names[key(word)]] = values, unit
+            if (name := names.get(key(word))) in self._lists:
+                raise InputError(f"{self.where}: {header!r} repeats the {name}. Keep one column.")
+            if name is not None:
+                self._lists[name] = values, unit
 
     def __contains__(self, name: str) -> bool:
         return name in (self._lists if self._table is None else self._table)
 
     def unit(self, name: str) -> str:
-        """The unit in a column's header."""
-        return self._lists[name][1] if self._table is None else self._table[name].unit
+        """The unit in a column's header, or else in its cells."""
+        return self._lists[name][1] if self._table is None else self._table[name].axis().unit
 
     def place(self, name: str, row: int) -> str:
         if self._table is None:

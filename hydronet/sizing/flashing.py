@@ -56,7 +56,14 @@ class TwoPhaseRelief(VaporRelief):
     def calculate(self, sheet: Worksheet) -> float:
         flow = sheet.given("Mass flow", "W", self.mass_flow, "kg/h")
         inlet = sheet.given("Specific volume", "v1", self.specific_volume, "m³/kg")
-        flashed = sheet.add("The same at 0.9·P1", "v9", self.specific_volume_90, "m³/kg", "given")
+        flashed = sheet.add(
+            "The same at 0.9·P1",
+            "v9",
+            self.specific_volume_90,
+            "m³/kg",
+            "given",
+            "specific_volume_90",
+        )
         high, low = self.pressures(sheet, absolute=True)
         complaint = f"{self.label}: specific_volume_90 is {flashed / inlet:g} of specific_volume."
         omega = _omega(sheet, flashed / inlet, "9·(v9/v1 - 1)", complaint)
@@ -101,7 +108,9 @@ class SubcooledRelief(Relief):
         flow = sheet.given("Flow", "Q", self.flow, "L/min")
         density = sheet.given("Density", "ρ1", self.density, "kg/m³")
         boiling = sheet.given("Vapor pressure", "Pv", self.vapor_pressure, "kPa(a)")
-        flashed = sheet.add("Density at 0.9·Pv", "ρ9", self.density_90, "kg/m³", "given")
+        flashed = sheet.add(
+            "Density at 0.9·Pv", "ρ9", self.density_90, "kg/m³", "given", "density_90"
+        )
         high, low = self.pressures(sheet, absolute=True)
         complaint = f"{self.label}: density_90 is {flashed / density:g} of density."
         omega = _omega(sheet, density / flashed, "9·(ρ1/ρ9 - 1)", complaint)

@@ -13,14 +13,14 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from hydronet.curves import Curve
+from hydronet.curves import Curve, is_path
 from hydronet.equipment import Pipe, Pump, Tank
 from hydronet.errors import HydronetWarning, InputError
 from hydronet.network import Network
 from hydronet.network.routes import directions
 from hydronet.parameters import Declared, Flag, Number, Parameter, Table
 from hydronet.results.display import Units
-from hydronet.spelling import read_number
+from hydronet.results.findings import limit_table
 from hydronet.units import ATMOSPHERE, GAUGE, Quantity
 
 POINTS = 101  # along each pipe, besides the corners of its profile
@@ -28,17 +28,15 @@ POINTS = 101  # along each pipe, besides the corners of its profile
 
 class _AlongRoute(Parameter[float | Curve]):
     def convert(self, value: Any, what: str) -> float | Curve:
-        is_typed = (
-            isinstance(value, str) and read_number(value) and not value.endswith(("sx", "sv"))
-        )
+        is_typed = isinstance(value, str) and not is_path(value)
         if is_typed or isinstance(value, numbers.Real) or hasattr(value, "magnitude"):
             return Number("Pa", "", at_least=0).convert(value, what)
         columns = ("distance", "yield_stress")
         return Table("m", "Pa", "", columns=columns, at_least=0).convert(value, what)
 
 
-class _Options(Declared):
-    label = "restart_pressure"
+class Restart(Declared):
+    """The keywords of `restart_pressure`."""
 
     slip_factor = Number("", "Share of the yield stress lost to slip.", 0, at_least=-1, at_most=1)
     shrinkage = Number("", "Share of the length that the gel has left.", 0, at_least=0, at_most=1)
@@ -59,9 +57,7 @@ class RestartPressure(float):
     outlet_pressure: float
     yield_loss: float
     static_head: float
-    summit_allowance: (
-        float  # the part of a descent's pull that would need less than vapour pressure
-    )
+    summit_allowance: float  # of a descent's pull, what would need less than vapour pressure
     profile: pd.DataFrame
     limits: pd.DataFrame
     warnings: list[str]
@@ -134,7 +130,7 @@ def restart_pressure(
     """
     if not isinstance(net, Network):
         raise InputError(f"restart_pressure needs a Network first, not {type(net).__name__}.")
-    given = _Options(
+    given = Restart(
         slip_factor=slip_factor,
         shrinkage=shrinkage,
         yield_stress=yield_stress,
@@ -161,7 +157,7 @@ def _is_route(pipe: Any) -> bool:
     return isinstance(pipe, Iterable) and not isinstance(pipe, str)
 
 
-def _stress_integral(net: Network, given: _Options, length: float) -> Callable[[Any], Any]:
+def _stress_integral(net: Network, given: Restart, length: float) -> Callable[[Any], Any]:
     """∫ yield stress dx, from the start of the route to any distance."""
     stress = given.yield_stress
     if stress is None and net.fluid.rheology is not None:
@@ -188,7 +184,7 @@ def _stress_integral(net: Network, given: _Options, length: float) -> Callable[[
     return integral
 
 
-def _along(net: Network, route: list[tuple[Pipe, bool]], given: _Options) -> pd.DataFrame:
+def _along(net: Network, route: list[tuple[Pipe, bool]], given: Restart) -> pd.DataFrame:
     """Against distance: pipe, elevation, limit, and the pressure that the gel has `held` so far."""
     integral = _stress_integral(net, given, sum(pipe.length for pipe, _ in route))
     share = (1 - given.slip_factor) * (1 - given.shrinkage)
@@ -246,9 +242,7 @@ def _cautions(net: Network, ends: list[str], is_assumed: bool) -> list[str]:
     ]
 
 
-def _balance(
-    net: Network, ends: list[str], table: pd.DataFrame, given: _Options
-) -> RestartPressure:
+def _balance(net: Network, ends: list[str], table: pd.DataFrame, given: Restart) -> RestartPressure:
     beyond = _held_at(net, ends[-1]) if given.outlet_pressure is None else given.outlet_pressure
     held, static = (
         table["held"].to_numpy(),
@@ -266,9 +260,8 @@ def _balance(
     result.profile = table.assign(pressure=pressure)[["pipe", "elevation", "pressure", "limit"]]
     rated = result.profile[result.profile["limit"] < math.inf].reset_index()
     worst = rated.loc[rated.groupby("pipe", sort=False)["pressure"].idxmax()].set_index("pipe")
-    limits = result.limits = worst[["limit", "pressure", "distance"]].copy()
-    limits["margin"] = limits["limit"] - limits["pressure"]
-    limits["exceeded"] = limits["margin"] < -1e-9 * limits["limit"]
+    peaks = worst[["pressure", "distance"]].reindex(list(net.pipes))
+    result.limits = limit_table(net, peaks).loc[worst.index]
     result.warnings = [result._verdict(Units())] * result.exceeded
     result.warnings += _cautions(net, ends, beyond is None)
     return result

@@ -12,7 +12,6 @@ from hydronet.errors import InputError
 from hydronet.network import Network
 from hydronet.parameters import Count
 from hydronet.results.display import counted
-from hydronet.sizing import duty as duties
 from hydronet.sizing.calculation import (
     DISK_KD,
     UNCERTIFIED_KC,
@@ -21,6 +20,8 @@ from hydronet.sizing.calculation import (
     select_orifice,
 )
 from hydronet.sizing.checks import DISK_DERATING, disk_rule
+from hydronet.sizing.device import calculation, is_newtonian, sized
+from hydronet.sizing.duty import check_device, surge_duty, sustained_duty
 from hydronet.sizing.installation import arrangement, is_lone_disk
 from hydronet.sizing.liquid import LiquidRelief
 from hydronet.sizing.trials import Study
@@ -100,17 +101,17 @@ class ApiStep:
     def _cases(self, study: Study) -> Iterator[tuple[bool, Sizing, LiquidRelief, Network]]:
         for net in study.networks.values():
             device = net[self.name]
-            duties.check_device(net, device, self.rating.get("overpressure", 0.1))
-            if not duties.is_newtonian(net):
+            check_device(net, device, self.rating.get("overpressure", 0.1))
+            if not is_newtonian(net):
                 self.notes = [
                     "API 520 needs a Newtonian liquid with a viscosity, so the size rests on the "
                     "simulation alone, with no correction for viscosity in the device."
                 ]
                 continue
-            duty = duties.sustained_duty(net, device)
-            if duty := duty or duties.surge_duty(net, device, study.settings):
-                relief = duties.calculation(net, device, duty, **self.rating)
-                yield duty.sustained, duties.sized(net, device, duty, **self.rating), relief, net
+            duty = sustained_duty(net, device)
+            if duty := duty or surge_duty(net, device, study.settings):
+                relief = calculation(net, device, duty, **self.rating)
+                yield duty.sustained, sized(net, device, duty, **self.rating), relief, net
 
     @functools.cached_property
     def derating(self) -> float:

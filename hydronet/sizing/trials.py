@@ -202,7 +202,7 @@ class Search:
     results: dict[Any, TransientResult]  # by scenario: of the choice, or else of the best trial
     result: TransientResult  # of the scenario that governs
     trials: pd.DataFrame
-    warnings: tuple[str, ...]
+    warnings: list[str]
     words: Words
 
     def explain(self, **units: str) -> str:

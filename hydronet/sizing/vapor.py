@@ -1,9 +1,9 @@
 """API 520 for gas and steam. The standard's coefficients and tables come from `fluids`."""
 
 import math
-from typing import Any
 
 from hydronet.errors import InputError
+from hydronet.fluid.gas import MolarMass
 from hydronet.parameters import Number
 from hydronet.sizing.calculation import KPA, MM2, Edition, Relief, Sizing, Worksheet
 from hydronet.units import ATMOSPHERE, Quantity
@@ -24,16 +24,6 @@ def water_vapor_pressure(temperature: float) -> float:
     factors = (-7.85951783, 1.84408259, -11.7866497, 22.6807411, -15.9618719, 1.80122502)
     series = sum(a * tau**n for a, n in zip(factors, (1, 1.5, 3, 3.5, 4, 7.5), strict=True))
     return 22.064e6 * math.exp(647.096 / temperature * series)
-
-
-class MolarMass(Number):
-    """Data sheets give g/mol, so a bare 51 would be taken a thousand times too heavy."""
-
-    def convert(self, value: Any, what: str) -> float:
-        mass = super().convert(value, what)
-        if mass >= 1:
-            raise InputError(f"{what} is {mass:g} kg/mol. Give its unit, as in '{mass:g} g/mol'.")
-        return mass
 
 
 class VaporRelief(Relief):

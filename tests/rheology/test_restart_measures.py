@@ -208,3 +208,9 @@ def test_only_a_gel_has_a_structure():
         surge.structure()
     assert "restart" not in surge.summary().to_dict()
     assert math.isclose(surge.summary().to_dict()["shear"]["line"]["wall_stress"], 10)
+
+
+def test_a_table_of_yield_stress_whose_name_starts_with_a_number(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "4 degC.txt").write_text("Distance (m),Yield stress (Pa)\n0,20\n1000,20\n")
+    assert restart_pressure(line(MUD, 0), yield_stress="4 degC.txt") == approx(8e5)

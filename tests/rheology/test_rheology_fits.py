@@ -156,3 +156,23 @@ def test_rig_pressures_become_stresses(liner, tmp_path):
 def test_rig_readings_that_cannot_be_reduced(arguments, words):
     with pytest.raises(hn.InputError, match=words):
         critical_stress(**arguments)
+
+
+@pytest.mark.parametrize("unit", ["Pa", "cP", "dyn/cm2"])
+def test_a_dial_reading_in_another_unit_is_not_taken_for_degrees(unit):
+    frame = pd.DataFrame(FANN)
+    with pytest.raises(hn.InputError, match="Give it in degrees"):
+        fit_rheology(frame.rename(columns={"dial": f"Reading ({unit})"}))
+    as_reported = fit_rheology(frame.rename(columns={"dial": "Reading (lb/100ft2)"}))
+    assert as_reported.parameters == fit_rheology(frame).parameters
+
+
+def test_a_rotor_speed_with_another_unit_in_its_cells_is_refused(tmp_path):
+    (tmp_path / "a.csv").write_text("Speed,Dial\n60 rad/s,64\n30 rad/s,41\n10 rad/s,22\n")
+    with pytest.raises(hn.InputError, match="Give it in rpm"):
+        fit_rheology(tmp_path / "a.csv")
+
+
+def test_two_columns_of_one_quantity_are_refused():
+    with pytest.raises(hn.InputError, match="'Speed' repeats the rpm"):
+        fit_rheology(pd.DataFrame(FANN).assign(Speed=[6, 5, 4, 3, 2, 1]))

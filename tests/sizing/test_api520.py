@@ -260,3 +260,11 @@ def test_bad_input(size, changes, message):
 def test_a_set_pressure_that_looks_like_bar_is_warned_of():
     with pytest.warns(hn.HydronetWarning, match="bare number is in pascals"):
         size_liquid(**OIL | {"set_pressure": 40})
+
+
+def test_factors_hold_the_flashed_state_and_a_plain_verdict():
+    sizing = size_subcooled(
+        flow=0.006, density=511, density_90=263, vapor_pressure=7e5, set_pressure=2e6
+    )
+    assert (sizing.density_90, sizing.warnings) == (263, [])
+    assert sizing.critical is True

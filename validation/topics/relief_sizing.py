@@ -1,11 +1,10 @@
 """The worked examples of API 520 Part I and of Monteiro (2023)."""
 
 from collections.abc import Iterator
-from pathlib import Path
-from runpy import run_path
 
 from hydronet import sizing
 from validation.check import Check
+from validation.models import load
 
 TITLE = "Relief sizing"
 ORDER = 40
@@ -95,7 +94,7 @@ def compressible() -> Iterator[Check]:
 
 
 def design() -> Iterator[Check]:
-    net = run_path(str(Path(__file__).parents[2] / "models" / "oil_line_valve.py"))["network"]
+    net = load("oil_line_valve")[0]
     throttled = sizing.relief_flow(net, "block", "valve inlet", "40 kgf/cm2")
     ours = sizing.design_relief(net, "psv", 400, friction="constant", progress=False)
     case, peak = "Oil line, design", ours.trials["peak_pressure"].iloc[-1] / 98066.5

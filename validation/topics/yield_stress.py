@@ -1,14 +1,13 @@
 """Restart of drilling mud and gelled crude: Oliveira (2011), Barreira (2014) and Dalla (2018)."""
 
 from collections.abc import Iterator
-from pathlib import Path
-from runpy import run_path
 
 import numpy as np
 
 import hydronet as hn
 from validation import restart_cases as cases
 from validation.check import Check
+from validation.models import load
 from validation.restart_cases import GEL_PRESSURE, GEL_TIME, STEP, gel_line, run_gel
 
 TITLE = "Yield-stress fluids and restart"
@@ -38,7 +37,6 @@ for restart pressure show how far the estimate with no slip is from the rig: up 
 a smooth tube, and 4% too low in one rough tube. Feeding a measured slip factor back in would test
 nothing.
 """
-MODELS = Path(__file__).parents[2] / "models"
 
 
 def newtonian_start() -> Iterator[Check]:
@@ -104,7 +102,7 @@ def mud() -> Iterator[Check]:
 
 
 def pumped_well() -> Iterator[Check]:
-    well = run_path(str(MODELS / "drilling_well.py"))["network"]
+    well = load("drilling_well")[0]
     volume = sum(pipe.area * pipe.length for pipe in well.pipes.values())
     for name, fluid, speed, flow, setting in [
         ("water", hn.Liquid(1000, 1e-3), 1350, 1.12e-3, 14.7e6),
