@@ -10,8 +10,9 @@ from matplotlib.animation import FuncAnimation, writers
 from hydronet.errors import InputError
 from hydronet.parameters import Count
 from hydronet.results.display import Units, shortened
+from hydronet.results.outputs import Target
 from hydronet.results.style import INK, LOW, drawing
-from hydronet.twophase.results import Target, Transient
+from hydronet.twophase.results import Transient
 from hydronet.units import Quantity
 
 FRAMES_PER_SECOND = 20

@@ -21,7 +21,7 @@ class Legs(NamedTuple):
     """The boundary values, which are straight lines between the times."""
 
     times: np.ndarray
-    starts: np.ndarray  # a row of BOUNDARY_FIELDS for each leg
+    starts: np.ndarray  # a row of Ends for each leg
     finishes: np.ndarray
 
 
@@ -158,7 +158,6 @@ def advance(
         clock.trouble = solve_pressure(old, new, work, gas, dt / run.dx)
         if clock.trouble != SOLVED:
             copy(old, new)
-            clock.retries += 1
             clock.dt = 0.5 * dt
             if clock.dt < run.min_step:
                 return False

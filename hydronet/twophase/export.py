@@ -6,10 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from hydronet.results.display import Units, title
-from hydronet.twophase.results import Result, Steady, Target, Transient
+from hydronet.results.outputs import Target
+from hydronet.twophase.results import Result, Steady, Transient
 from hydronet.twophase.summary import shown
-
-WORKBOOK = "results.xlsx"
 
 
 def tables(result: Result, units: Units) -> dict[str, pd.DataFrame]:
@@ -70,6 +69,8 @@ def write_tables(result: Result, folder: Target, **chosen: str) -> list[Path]:
 
 def write_folder(result: Result, folder: Target, **chosen: str) -> list[Path]:
     """The workbook comes last, since it is the file that Excel may have locked."""
+    from hydronet.io.report import WORKBOOK
+
     plots = {"profile": result.plot}  # type: ignore[attr-defined]
     if isinstance(result, Transient):
         plots |= {"holdup": result.plot_holdup, "probes": result.plot_probes}

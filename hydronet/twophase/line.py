@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from hydronet.twophase.equilibrium import Balance, Equilibrium
 from hydronet.twophase.heat import Thermal
 from hydronet.twophase.results import Steady, Transient
 from hydronet.twophase.stability import StabilityMap, stability_map
+from hydronet.twophase.state import Ends
 from hydronet.twophase.steady import solve_profile
 from hydronet.twophase.surroundings import Surroundings
 from hydronet.units import ATMOSPHERE, GAUGE, Quantity
@@ -47,16 +48,6 @@ class Friction(Parameter[str | Closure]):
         if callable(value):
             return getattr(value, "py_func", value)  # what numba has wrapped
         return choose(value, CLOSURES, what)
-
-
-class Ends(NamedTuple):
-    """The boundary conditions at one time. Fluxes are per m² of bore."""
-
-    liquid_flux: float  # m/s
-    gas_flux: float  # kg/m²/s
-    liquid_temperature: float
-    gas_temperature: float
-    outlet_pressure: float  # absolute
 
 
 def _at(schedule: Any, time: float) -> float:
@@ -329,7 +320,7 @@ class Line(Declared):
         slug_holdup: tuple[Quantity, Quantity] = (0.95, 0.85),
         courant: float = 0.4,
         max_step: Quantity = None,
-        progress: Callable[[float], None] | None = None,
+        progress: Callable[[float], object] | bool | None = None,
     ) -> Transient:
         """Mass, momentum and energy of each phase through time.
 
@@ -340,7 +331,7 @@ class Line(Declared):
         inlet_holdup: for a jet or a weir at the inlet; by default the flow arrives developed.
         slug_holdup: a slug begins where the holdup passes the first, and ends below the second.
         courant, max_step: limits on the time step, as a share of a cell crossed and in seconds.
-        progress: called with the fraction done.
+        progress: True for a bar, or a function of the fraction done.
         """
         from hydronet.twophase.transient import Simulation, simulate  # loads the compiled loop
 

@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter
 
 from hydronet.results.display import Units, number, shortened, typeset
+from hydronet.results.outputs import Target
 from hydronet.results.style import (
     COLORS,
     GROUND,
@@ -24,7 +25,7 @@ from hydronet.results.style import (
     legend,
     thinned,
 )
-from hydronet.twophase.results import Result, Steady, Target, Transient
+from hydronet.twophase.results import Result, Steady, Transient
 from hydronet.twophase.stability import StabilityMap
 from hydronet.units import Quantity
 

@@ -1,17 +1,17 @@
 """The results of a gas-liquid line, in SI with gauge pressures."""
 
 import contextlib
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from hydronet.errors import InputError
 from hydronet.parameters import Number
+from hydronet.results.outputs import Target
 from hydronet.twophase.geometry import bounded, section
 from hydronet.twophase.recording import Recording, cell_pair
 from hydronet.twophase.statistics import Slugs, delay, measure_slugs
@@ -23,9 +23,6 @@ if TYPE_CHECKING:
 
     from hydronet.twophase.line import Line
     from hydronet.twophase.summary import Summary
-
-Target: TypeAlias = str | os.PathLike[str]
-TEMPERATURES = ("liquid_temperature", "gas_temperature", "mixture_temperature")
 
 
 class Column:

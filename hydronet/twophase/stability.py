@@ -9,8 +9,8 @@ import pandas as pd
 
 from hydronet.errors import InputError
 from hydronet.parameters import Count, Number
+from hydronet.results.outputs import Target
 from hydronet.twophase.equilibrium import Balance, Equilibrium
-from hydronet.twophase.results import Target
 from hydronet.units import Quantity
 
 if TYPE_CHECKING:

@@ -64,14 +64,18 @@ WORK = _floats(
     "min_pressure",
 )
 
-BOUNDARY_FIELDS = (
-    "liquid_flux",
-    "gas_flux",
-    "liquid_temperature",
-    "gas_temperature",
-    "outlet_pressure",
-)
-BOUNDARY = _floats(*BOUNDARY_FIELDS)
+
+class Ends(NamedTuple):
+    """The boundary conditions at one time. Fluxes are per m² of bore."""
+
+    liquid_flux: float  # m/s
+    gas_flux: float  # kg/m²/s
+    liquid_temperature: float
+    gas_temperature: float
+    outlet_pressure: float  # absolute
+
+
+BOUNDARY = _floats(*Ends._fields)
 
 PASSAGE = np.dtype([("time", np.float64), ("cell", np.int32), ("front", np.bool_)])
 
@@ -80,7 +84,6 @@ CLOCK = np.dtype(
         ("time", np.float64),
         ("dt", np.float64),  # the next step to try
         ("steps", np.int64),
-        ("retries", np.int64),
         ("leg", np.int64),  # of the boundary conditions
         ("passages", np.int64),
         ("plugged", np.int64),  # how many cells are in a slug

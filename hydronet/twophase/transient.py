@@ -159,7 +159,7 @@ class Stepper:
         values[0] = self.table[0, entries, :count].T
         return Record(times, entries.astype(np.int64), values, np.ones(1, np.int64))
 
-    def solve(self, progress: Callable[[float], None] | None) -> bool:
+    def solve(self, progress: Callable[[float], object] | None) -> bool:
         """Run to the end. False if a step could not be made."""
         line, run, clock = self.line, self.run, self.clock[0]
         least = 1e-7 * min(self.crossing, run.max_step or math.inf)
@@ -254,8 +254,15 @@ def _rounded(interval: float) -> float:
     return next(step * decade for step in (1, 2, 5, 10) if step * decade >= interval * (1 - 1e-9))
 
 
-def simulate(line: "Line", run: Simulation, progress: Callable[[float], None] | None) -> Transient:
+def simulate(
+    line: "Line", run: Simulation, progress: Callable[[float], object] | bool | None
+) -> Transient:
+    if progress and not callable(progress):
+        from hydronet.drivers import _reporter  # on use, as it loads the network's solvers
+
+        with _reporter(True) as report:
+            return simulate(line, run, report)
     stepper = Stepper(line, run)
-    if not stepper.solve(progress):
+    if not stepper.solve(progress if callable(progress) else None):
         raise stepper.failure()
     return stepper.result()

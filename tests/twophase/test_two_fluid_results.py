@@ -161,3 +161,8 @@ def test_models_run_from_the_command_line(model, options, tmp_path):
     assert findings["complete"]
     assert all(Path(path).stat().st_size for path in findings["files"])
     assert max(map(abs, findings.get("mass_balance", {"": 0}).values())) < 1e-10
+
+
+@pytest.mark.parametrize("progress", [True, False])
+def test_progress_is_as_in_solve_transient(progress):
+    assert air_water(0.01, 2).simulate(0.1, 1, progress=progress).complete
