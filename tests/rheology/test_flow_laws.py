@@ -64,11 +64,14 @@ def test_no_yield_stress_is_newtonian_in_every_regime(reynolds, pipe):
         assert pressure_at(law, flow, **pipe) == approx(newtonian, rel=1e-8, abs=1e-3)
 
 
-@pytest.mark.parametrize("index", [0.4, 0.7])
-def test_turbulent_power_law_follows_dodge_and_metzner(index):
-    law, velocity = hn.PowerLaw(0.05, index), 3.0
-    laminar = 0.05 * ((3 * index + 1) / (4 * index) * 8 * velocity / 0.1) ** index
-    reynolds = 8 * 1000 * velocity**2 / laminar
+@pytest.mark.parametrize("index", [0.36, 0.5, 0.7, 0.95])
+@pytest.mark.parametrize("reynolds", [4001, 12_000, 36_000])
+def test_turbulent_power_law_follows_dodge_and_metzner(index, reynolds):
+    """The two statements of it that docs/rheology.md cites."""
+    velocity = 3.0
+    wall_rate = (3 * index + 1) / (4 * index) * 8 * velocity / 0.1
+    law = hn.PowerLaw(8 * 1000 * velocity**2 / reynolds / wall_rate**index, index)
+    a, b = (math.log10(index) + 3.93) / 50, (1.75 - math.log10(index)) / 7
 
     def misfit(f):
         return (
@@ -79,7 +82,8 @@ def test_turbulent_power_law_follows_dodge_and_metzner(index):
 
     steady = hn.solve_steady(line(law, flow=velocity * AREA, roughness=0))
     stress, number, regime = steady.shear.loc["line"]
-    assert stress == approx(brentq(misfit, 1e-4, 0.1) * 500 * velocity**2, rel=0.003)
+    assert stress == approx(brentq(misfit, 1e-4, 0.1) * 500 * velocity**2, rel=0.002)
+    assert stress == approx(a / reynolds**b * 500 * velocity**2, rel=0.04)
     assert (number, regime) == (approx(reynolds), "turbulent")
 
 
