@@ -12,6 +12,7 @@ import numbers
 import reprlib
 from typing import Any, NamedTuple, TypeAlias
 
+from hydronet.common_units import COMMON, NOT_UNITS
 from hydronet.errors import InputError
 from hydronet.spelling import LONGEST, UNCLEAR, WORDS, read_number, read_unit, split_datum, tidy
 
@@ -75,9 +76,13 @@ def _registry() -> Any:
 
 @functools.lru_cache(maxsize=4096)
 def _word(word: str) -> _Unit | None:
-    """What pint knows a single word as."""
-    if word in _SI and word != "gram":  # so that SI alone never loads pint
-        return _Unit(1.0, ((_SI[word], 1.0),))
+    """What a single word is, as a unit."""
+    if word in COMMON:
+        return _Unit(*COMMON[word])
+    return None if word in NOT_UNITS else _ask_pint(word)
+
+
+def _ask_pint(word: str) -> _Unit | None:
     try:
         scale, roots = _registry().get_root_units(word, check_nonmult=False)
         powers = dict((1 * roots).unit_items())

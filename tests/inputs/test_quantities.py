@@ -9,6 +9,7 @@ import numpy as np
 import pint
 import pytest
 
+from hydronet.common_units import COMMON, NOT_UNITS
 from hydronet.errors import InputError
 from hydronet.units import ABSOLUTE, GAUGE, from_si, to_si, to_viscosity
 
@@ -133,6 +134,17 @@ def test_from_si():
 def test_si_alone_does_not_load_pint():
     code = "import sys, hydronet as hn; hn.Curve([(0, 1)]); hn.Liquid(998, 1e-3); "
     subprocess.run([sys.executable, "-c", code + "assert 'pint' not in sys.modules"], check=True)
+
+
+def test_the_common_units_are_those_of_pint():
+    registry = pint.UnitRegistry()
+    for word, (size, powers) in COMMON.items():
+        one = registry.Quantity(1, word) - registry.Quantity(0, word)  # a degree as a difference
+        in_si = one.to_base_units()
+        assert size == pytest.approx(in_si.magnitude, rel=1e-15, abs=0), word
+        roots = {registry.get_symbol(root): power for root, power in in_si.unit_items()}
+        assert dict(powers) == roots, word
+    assert [word for word in NOT_UNITS if word in registry] == []
 
 
 def test_trade_spellings_are_not_taken_for_si_prefixes():
