@@ -1,8 +1,6 @@
 """Write workbooks in which text stays text and no table is cut short.
 
-    write_excel(path, {"Pipes": frame, "Nodes": other})       # a sheet for each table
-
-    with open_workbook(path) as book:                         # or lay it out yourself
+    with open_workbook(path) as book:
         page = book.sheet("Summary")                          # filled from the top down
         page.heading("Peaks"); page.text("..."); page.table(frame); page.image(png)
         placed = book.table("Pressure", frame)                # split over sheets if it must be
@@ -19,7 +17,7 @@ import os
 import re
 import struct
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -28,6 +26,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.utility import xl_col_to_name
 
 from hydronet.errors import InputError
 from hydronet.io.csv_writer import flat, is_numeric
@@ -46,7 +45,6 @@ _STYLES: dict[str, dict[str, Any]] = {
     "cell": {"indent": 1},  # clear of the number to its left
     "paragraph": {"text_wrap": True, "valign": "top"},
     "alert": {"text_wrap": True, "valign": "top", "bold": True, "font_color": "#B00020"},
-    "code": {"font_name": "Courier New", "font_size": 9},
 }
 
 
@@ -150,10 +148,19 @@ class Sheet:
         return Placed([(self.name, top, len(frame), headers)])
 
     def _numbers(self, values: np.ndarray) -> None:
-        write = self.worksheet.write_number
-        for row, numbers in enumerate(values, self.row):
-            for column, value in enumerate(numbers.tolist()):
-                write(row, column, value)
+        """Cell by cell, XlsxWriter takes several times as long to write the same XML.
+
+        It holds a row back until a later one begins. So once it has the last row, its file ends
+        with the header, and the rows between can be added there.
+        """
+        for last in values[-1:]:
+            self.worksheet.write_row(self.row + len(values) - 1, 0, last.tolist())
+        columns = map(xl_col_to_name, range(values.shape[1]))
+        line = '<row r="#">' + "".join(f'<c r="{c}#"><v>%.16G</v></c>' for c in columns) + "</row>"
+        self.worksheet.row_data_fh.writelines(
+            (line % tuple(numbers.tolist())).replace("#", str(row))
+            for row, numbers in enumerate(values[:-1], self.row + 1)
+        )
         self.row += len(values)
 
     def image(self, png: bytes, description: str = "") -> None:
@@ -289,11 +296,3 @@ def open_workbook(path: str | os.PathLike[str]) -> Iterator[Book]:
             for worksheet in workbook.worksheets():  # each keeps its rows in an open file
                 with contextlib.suppress(OSError):
                     worksheet.row_data_fh.close()
-
-
-def write_excel(path: str | os.PathLike[str], tables: Mapping[str, pd.DataFrame]) -> Path:
-    """Write each table to a sheet of that name."""
-    with open_workbook(path) as book:
-        for name, frame in tables.items():
-            book.table(name, frame)
-    return Path(path)

@@ -10,10 +10,17 @@ import pytest
 from hydronet.errors import InputError
 from hydronet.io import excel_writer
 from hydronet.io.csv_writer import write_csv
-from hydronet.io.excel_writer import open_workbook, write_excel
+from hydronet.io.excel_writer import open_workbook
 from hydronet.io.safe import replacing, write_text
 
 AWKWARD = ["<b>x</b>", "=1+1", "$a$", "{=SUM(1)}", "http://a.b", "<r>x</r>", "007", "válvula 泵"]
+
+
+def write_excel(path, tables):
+    with open_workbook(path) as book:
+        for name, frame in tables.items():
+            book.table(name, frame)
+    return path
 
 
 @pytest.mark.parametrize("failure", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left")])
@@ -115,3 +122,31 @@ def test_csv_of_numbers_writes_a_named_index(tmp_path):
     frame = pd.DataFrame({"p": [1e6 / 3, -2.5]}, index=pd.Index([0.5, 1.5], name="t"))
     read = pd.read_csv(write_csv(tmp_path / "a.csv", frame), index_col=0)
     pd.testing.assert_frame_equal(read, frame, rtol=1e-11)
+
+
+@pytest.mark.parametrize("shape", [(0, 2), (1, 1), (2, 3), (120, 30)])
+def test_a_table_of_numbers_is_written_as_xlsxwriter_would_cell_by_cell(
+    tmp_path, monkeypatch, shape
+):
+    random = np.random.default_rng(0)
+    values = random.normal(size=shape) * 10.0 ** random.integers(-30, 30, shape)
+    values[::3, 0] = 0
+
+    def sheet(name):
+        with open_workbook(tmp_path / name) as book:
+            page = book.sheet("Page")
+            for _ in range(2):
+                page.heading("Numbers")
+                page.table(pd.DataFrame(values))
+            page.text("The end.")
+        with zipfile.ZipFile(tmp_path / name) as archive:
+            return archive.read("xl/worksheets/sheet1.xml")
+
+    def by_cell(page, values):
+        for row in values:
+            page.worksheet.write_row(page.row, 0, row.tolist())
+            page.row += 1
+
+    ours = sheet("ours.xlsx")
+    monkeypatch.setattr(excel_writer.Sheet, "_numbers", by_cell)
+    assert ours == sheet("theirs.xlsx")

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_ENVELOPES = 6
-MOST_CELLS = 600_000  # about five seconds of writing, and what Excel opens without a wait
+MOST_CELLS = 600_000  # about what Excel opens without a wait
 
 
 class Report:
