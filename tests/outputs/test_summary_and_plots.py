@@ -1,12 +1,15 @@
+import io
 import json
 
 import numpy as np
 import pytest
 from matplotlib import pyplot
 from matplotlib.text import Text
+from PIL import Image
 
 import hydronet as hn
 from hydronet.results.plots.layout import positions
+from hydronet.results.style import DPI, drawing, png
 
 KGF = 98066.5
 
@@ -154,3 +157,13 @@ def test_any_network_can_be_drawn(pipes):
     assert np.isfinite(points).all()
     assert len(np.unique(points, axis=0)) == len(net.nodes)
     assert 1 < net.plot().get_figheight() < 10
+
+
+def test_a_png_has_the_pixels_that_matplotlib_saves(tmp_path):
+    with drawing(tmp_path / "saved.png", height=2.1, width=3.3) as figure:
+        figure.set_layout_engine("none")
+        figure.subplots().plot([0, 2, 1])
+    Image.open(io.BytesIO(png(figure))).verify()  # the checksums
+    with Image.open(io.BytesIO(png(figure))) as ours, Image.open(tmp_path / "saved.png") as saved:
+        assert np.array_equal(ours, saved.convert("RGB"))
+        assert ours.info["dpi"] == pytest.approx((DPI, DPI), abs=0.02)
