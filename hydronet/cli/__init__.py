@@ -35,10 +35,10 @@ class Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):  # a Windows pipe cannot encode every name
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
-        # numba, pandas and matplotlib make many objects that live to the end. Searching them
-        # for cycles as they load, and again at exit, would be a quarter of a short run's time.
+        # numba, pandas and matplotlib make some 700,000 objects that live to the end. Searching
+        # them for cycles as they load, and again at exit, would be a quarter of a short run's time.
         usual = gc.get_threshold()
-        gc.set_threshold(200_000)
+        gc.set_threshold(1_000_000)
         atexit.register(gc.freeze)
         try:
             return super().main(*args, **options)

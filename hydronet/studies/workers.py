@@ -1,7 +1,6 @@
 """Run a job's scenarios here, on every core, or on a Dask cluster. Outcomes come in any order."""
 
 import contextlib
-import functools
 import pickle
 import time
 import warnings
@@ -10,6 +9,7 @@ from concurrent.futures import BrokenExecutor
 from typing import Any
 
 from hydronet.errors import HydronetWarning, InputError
+from hydronet.studies.in_worker import CannotTravel, run_packed
 from hydronet.studies.job import Edits, Job, Outcome
 from hydronet.studies.scenarios import solve
 
@@ -17,10 +17,6 @@ Outcomes = Generator[tuple[int, Outcome], None, None]
 PROBE_SHARE = 1 / 50  # of the duration, for a trial run
 WORTHWHILE = 4.0  # s of work that repay starting the workers
 CRASHED = "The worker process died in this scenario, most likely for want of memory."
-
-
-class _CannotTravel(Exception):
-    """The job cannot be sent to a worker, or cannot be rebuilt there."""
 
 
 def run_locally(job: Job, tasks: dict[int, Edits], workers: int | None) -> Outcomes:
@@ -37,7 +33,7 @@ def run_locally(job: Job, tasks: dict[int, Edits], workers: int | None) -> Outco
         try:
             if workers > 1:
                 yield from _run_in_processes(job, left, workers)
-        except _CannotTravel as error:
+        except CannotTravel as error:
             message = f"The sweep runs on one core, as it cannot be sent to workers: {error}"
             warnings.warn(message, HydronetWarning, stacklevel=3)
     for index, edits in left.items():
@@ -77,7 +73,7 @@ def _run_in_processes(job: Job, left: dict[int, Edits], workers: int) -> Outcome
         parallel = Parallel(workers, backend="loky", return_as="generator_unordered")
         outcomes = None
         try:
-            outcomes = parallel(delayed(_run_packed)(packed, *task) for task in batch)
+            outcomes = parallel(delayed(run_packed)(packed, *task) for task in batch)
             for index, outcome in outcomes:
                 del left[index]
                 yield index, outcome
@@ -100,20 +96,7 @@ def _pack(job: Job) -> bytes:
     try:
         return pickle.dumps(wrap_non_picklable_objects(job, keep_wrapper=False))
     except Exception as error:
-        raise _CannotTravel(error) from error
-
-
-@functools.lru_cache(maxsize=1)
-def _unpack(packed: bytes) -> Job:
-    """Once for each worker, or else a user's own equipment would be compiled for every batch."""
-    try:
-        return pickle.loads(packed)
-    except Exception as error:
-        raise _CannotTravel(repr(error)) from error
-
-
-def _run_packed(packed: bytes, index: int, edits: Edits) -> tuple[int, Outcome]:
-    return index, _unpack(packed).run(edits)
+        raise CannotTravel(error) from error
 
 
 def run_on_cluster(job: Job, tasks: dict[int, Edits], client: Any) -> Outcomes:

@@ -198,10 +198,22 @@ def test_only_a_long_run_shows_progress(monkeypatch, capsys, terminal):
         assert ("50%" in capsys.readouterr().err) == shown
 
 
-def test_help_loads_no_slow_library():
-    command = [sys.executable, "-X", "importtime", "-m", "hydronet", "--help"]
+def imported_by(*arguments):
+    """The modules that the command loads as a process of its own, and what it prints."""
+    command = [sys.executable, "-X", "importtime", "-m", "hydronet", *arguments]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    return {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}, done.stdout
+
+
+def test_help_loads_no_slow_library():
+    loaded, printed = imported_by("--help")
     assert "click" in loaded
     assert not loaded & {"numpy", "pandas", "numba", "matplotlib", "pint", "rich", "scipy"}
-    assert all(f"  {name} " in done.stdout for name in ("run", "size", "new"))
+    assert all(f"  {name} " in printed for name in ("run", "size", "new"))
+
+
+def test_the_readme_example_loads_no_library_that_it_can_do_without(tmp_path):
+    model = Path(__file__).parents[2] / "models" / "oil_line_valve.py"
+    loaded, _ = imported_by("run", model, "--out", tmp_path)
+    assert "matplotlib.figure" in loaded
+    assert not loaded & {"pint", "matplotlib.pyplot", "scipy.optimize", "fluids", "joblib", "rich"}

@@ -1,5 +1,6 @@
 """hn.sweep on a line without friction, where a sudden stop gives Joukowsky's rise exactly."""
 
+import gc
 import json
 import math
 import os
@@ -260,6 +261,12 @@ def test_workers_give_the_serial_table_and_outlive_a_crash(net, tmp_path):
     table = hn.sweep(net, changes, measures=process, workers=2, **RUN)
     assert list(table["error"].notna()) == [False, False, True, False, False]
     assert "died" in table["error"][2] and here not in set(table["process"])
+
+
+def test_a_worker_collects_garbage_but_not_among_its_libraries(net):
+    measures = {"on": lambda result: gc.isenabled(), "frozen": lambda result: gc.get_freeze_count()}
+    table = hn.sweep(net, SPEEDS, measures=measures, workers=2, **RUN)
+    assert table["on"].all() and (table["frozen"] > 50_000).all()
 
 
 def test_all_cores_are_the_default_for_long_work(net, monkeypatch):
