@@ -43,6 +43,8 @@ class Commands(click.Group):
         try:
             return super().main(*args, **options)
         finally:
+            gc.freeze()  # and back, which makes them old: else they would all be searched at once
+            gc.unfreeze()
             gc.set_threshold(*usual)
 
     def invoke(self, ctx: click.Context) -> Any:
