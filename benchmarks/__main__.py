@@ -43,7 +43,7 @@ def arguments() -> argparse.Namespace:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("cases", nargs="*", metavar="CASE", default=list(CASES))
-    parser.add_argument("--repeats", type=int, default=3, help="runs to take the best of")
+    parser.add_argument("--repeats", type=int, default=5, help="runs to take the median of")
     parser.add_argument("--clock", choices=CLOCKS, default="wall", help="cpu suits a busy machine")
     given = parser.parse_args()
     if unknown := [name for name in given.cases if name not in [*CASES, *SCRIPTS]]:

@@ -3,6 +3,7 @@
 import multiprocessing
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -20,11 +21,10 @@ STEADY_TOLERANCE = 0.02  # m
 def line(bench: Bench) -> None:
     """The 5 km line, beside rthym-moc."""
     case = closures.line()
-    ours, again, result = bench.first_and_repeated(case.solve, case.network)
-    answer = _ask(bench, RTHYM, case.job())
-    bench.faster("5 km line, dx = 1 m, 60 s", ours, RTHYM.name, answer["seconds"], least=4)
-    bench.notes.append(f"Line, solved again: {seconds(again)}.")
-    _note_grid(bench, "Line", ours, result, RTHYM, answer)
+    answer = bench.beside(RTHYM, case.job(), lambda: closures.line().network, case.solve)
+    bench.faster("5 km line, dx = 1 m, 60 s", answer["first"], RTHYM.name, answer["seconds"], 4)
+    result = case.solve()
+    _note_grid(bench, "Line", result, RTHYM, answer)
     head = result.head[case.node]
     bench.agree(
         "Line, largest difference from rthym-moc in head at the valve",
@@ -35,12 +35,12 @@ def line(bench: Bench) -> None:
 
 def tnet3(bench: Bench) -> None:
     """A valve closure in 168 pipes, beside rthym-moc and PTSNet."""
-    _network(bench, "TNET3", closures.tnet3(), least=4)
+    _network(bench, "TNET3", closures.tnet3, least=4, times=3)
 
 
 def bwsn(bench: Bench) -> None:
     """A valve closure in 14,824 pipes, beside rthym-moc and PTSNet, and its peak memory."""
-    answers = _network(bench, "BWSN_F", closures.bwsn(), least=8)
+    answers = _network(bench, "BWSN_F", closures.bwsn, least=8)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
         peak = fresh.submit(_bwsn_memory).result()
     if peak is None:
@@ -53,11 +53,11 @@ def bwsn(bench: Bench) -> None:
 def net6(bench: Bench) -> None:
     """The steady state of Net6, beside EPANET's ordering and solve."""
     path = EPANET.example("Net6.inp")
-    network = hn.read_network(path)
-    ours, again, result = bench.first_and_repeated(hn.solve_steady, network, times=5)
-    answer = _ask(bench, EPANET, {"path": str(path)}, times=5)
-    bench.within("Steady state of Net6", ours, EPANET.name, answer["seconds"], most=5)
-    bench.within("Net6, solved again", again, EPANET.name, answer["seconds"], most=5)
+    read = partial(hn.read_network, path)
+    answer = bench.beside(EPANET, {"path": str(path)}, read, hn.solve_steady, times=3)
+    for title, ours in (("Steady state of Net6", "first"), ("Net6, solved again", "again")):
+        bench.within(title, answer[ours], EPANET.name, answer["seconds"], most=5)
+    result = hn.solve_steady(read())
     heads = pd.Series(answer["heads"])
     bench.agree(
         f"Net6, largest difference from EPANET in head at {len(heads):,} nodes",
@@ -66,15 +66,19 @@ def net6(bench: Bench) -> None:
     )
 
 
-def _network(bench: Bench, name: str, case: closures.Closure, least: float) -> dict[Peer, dict]:
-    ours, again, result = bench.first_and_repeated(case.solve, case.network)
-    answers = {peer: _ask(bench, peer, case.job()) for peer in (RTHYM, PTSNET)}
-    fastest = min(answers, key=lambda peer: answers[peer]["seconds"])
+def _network(bench: Bench, name: str, make, least: float, times: int = 1) -> dict[Peer, dict]:
+    case = make()
+    answers = {
+        peer: bench.beside(peer, case.job(), lambda: make().network, case.solve, times)
+        for peer in (RTHYM, PTSNET)
+    }
+    peer, answer = min(answers.items(), key=lambda pair: pair[1]["seconds"])
     title = f"{name}, dt = {case.dt:g} s, {case.duration:g} s, {case.valve} shuts in 1 s"
-    bench.faster(title, ours, fastest.name, answers[fastest]["seconds"], least)
-    bench.faster(f"{name}, solved again", again, fastest.name, answers[fastest]["seconds"], least)
+    bench.faster(title, answer["first"], peer.name, answer["seconds"], least)
+    bench.faster(f"{name}, solved again", answer["again"], peer.name, answer["seconds"], least)
+    result = case.solve()
     for peer, answer in answers.items():
-        _note_grid(bench, name, ours, result, peer, answer)
+        _note_grid(bench, name, result, peer, answer)
 
     head, answer = result.head[case.node], answers[RTHYM]
     bench.notes.append(
@@ -90,10 +94,10 @@ def _network(bench: Bench, name: str, case: closures.Closure, least: float) -> d
 
 def _check_with_ptsnet(bench: Bench, name: str, case: closures.Closure, answer: dict) -> None:
     """PTSNet has no cavitation, and fitting a pipe to the step changes its impedance there."""
-    plain, result = bench.time(lambda: case.solve(cavitation=False))
+    result = case.solve(cavitation=False)
     bench.notes.append(
         f"{name}, the column separates, and the table times that. With cavitation=False, as in "
-        f"PTSNet, we take {seconds(plain)} to solve it again, and the highest head at the valve is "
+        f"PTSNet, the highest head at the valve is "
         f"{result.head[case.node].max():.0f} m to its {max(answer['head']):.0f} m. It changes "
         "each pipe's impedance to fit the step and we do not, so the checks use its wave speeds."
     )
@@ -108,13 +112,9 @@ def _check_with_ptsnet(bench: Bench, name: str, case: closures.Closure, answer: 
         bench.agree(f"{name}, {what} head at the valve", size, SURGE_TOLERANCE * _rise(head))
 
 
-def _ask(bench: Bench, peer: Peer, job: dict, times: int = 1) -> dict:
-    return peer.solve(job | {"repeats": times * bench.repeats, "clock": bench.clock})
-
-
-def _note_grid(bench: Bench, name: str, ours: float, result, peer: Peer, answer: dict) -> None:
+def _note_grid(bench: Bench, name: str, result, peer: Peer, answer: dict) -> None:
     points, steps = closures.points(result), len(result.time) - 1
-    rate, theirs = points * steps / ours, answer["points"] * steps / answer["seconds"]
+    rate, theirs = points * steps / answer["first"], answer["points"] * steps / answer["seconds"]
     bench.notes.append(
         f"{name}, {steps:,} steps: {peer.name} takes {seconds(answer['seconds'])} on "
         f"{answer['points']:,} points, and we have {points:,}. That is {theirs / 1e6:,.0f} million "

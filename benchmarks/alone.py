@@ -8,6 +8,7 @@ import tempfile
 import time
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 import hydronet as hn
 from benchmarks import closures
@@ -36,7 +37,7 @@ def disk(bench: Bench) -> None:
     """The water line with a rupture disk (Monteiro, 2023, case 4)."""
     model = closures.model("water_line_disk")
     settings = model["settings"] | {"duration": 15}
-    ours, _ = bench.time(lambda: hn.solve_transient(model["network"], **settings), times=3)
+    [ours] = bench.in_turn(lambda: hn.solve_transient(model["network"], **settings))
     bench.under(f"The line with a rupture disk, dx = {settings['dx']} m, 15 s", ours, 0.1)
 
 
@@ -46,9 +47,9 @@ def imports(bench: Bench) -> None:
         "`import hydronet`": [sys.executable, "-c", "import hydronet"],
         "`hydronet --help`": [*_hydronet(), "--help"],
     }
-    libraries = _best(bench, [sys.executable, "-c", f"import {LIBRARIES}"])
+    libraries = _usual(bench, [sys.executable, "-c", f"import {LIBRARIES}"])
     for title, command in commands.items():
-        bench.within(title, _best(bench, command), f"importing {LIBRARIES}", libraries, most=1.5)
+        bench.within(title, _usual(bench, command), f"importing {LIBRARIES}", libraries, most=1.5)
 
 
 def readme(bench: Bench) -> None:
@@ -58,7 +59,7 @@ def readme(bench: Bench) -> None:
         command = [*_hydronet(), "run", model, "--out", out]
         environment = os.environ | {"HYDRONET_CACHE": str(Path(scratch, "cache"))}
         first = _process_time(bench, command, env=environment)
-        cached = _best(bench, command, env=environment)
+        cached = _usual(bench, command, env=environment)
     bench.under("The README's example, cached", cached, 5)
     bench.under("The README's example, with nothing compiled yet", first, 30)
 
@@ -68,8 +69,8 @@ def _hydronet() -> list[str]:
     return [script] if script else [sys.executable, "-m", "hydronet"]
 
 
-def _best(bench: Bench, command: list, **options) -> float:
-    return min(_process_time(bench, command, **options) for _ in range(bench.repeats))
+def _usual(bench: Bench, command: list, **options) -> float:
+    return median(_process_time(bench, command, **options) for _ in range(bench.repeats))
 
 
 def _process_time(bench: Bench, command: list, **options) -> float:

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,14 +49,31 @@ class Peer:
         self.python()
         return min(self.folder.rglob(name))
 
-    def solve(self, job: dict) -> dict:
-        """Hand a job to its worker, in a scratch folder, and return the answer."""
-        worker = HERE / "workers" / f"run_{self.key}.py"
+    def solve(self, job: dict, our_turn: Callable[[], object]) -> dict:
+        """Run a job in its worker, in a scratch folder. `our_turn` comes before each timed run."""
+        command = [
+            self.python(),
+            HERE / "workers" / f"run_{self.key}.py",
+            "job.json",
+            "answer.json",
+        ]
         with tempfile.TemporaryDirectory() as scratch:
-            question, answer = Path(scratch, "job.json"), Path(scratch, "answer.json")
-            question.write_text(json.dumps(job))
-            execute([self.python(), worker, question, answer], cwd=scratch)
-            return json.loads(answer.read_text())
+            Path(scratch, "job.json").write_text(json.dumps(job))
+            log = Path(scratch, "log.txt")
+            pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+            with (
+                log.open("wb") as errors,
+                subprocess.Popen(command, cwd=scratch, stderr=errors, **pipes) as worker,
+            ):
+                for line in worker.stdout:
+                    if line.strip() == b"ready":
+                        our_turn()
+                        worker.stdin.write(b"go\n")
+            if worker.returncode:
+                raise CommandError(
+                    f"{self.name} failed:\n{log.read_text(errors='replace')[-2000:]}"
+                )
+            return json.loads(Path(scratch, "answer.json").read_text())
 
 
 RTHYM = Peer("rthym-moc", "rthym", "rthym-moc[inp]==0.4.1 six")

@@ -5,8 +5,9 @@ import platform
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
+from statistics import median
 
-from benchmarks.workers.protocol import best_of
+from benchmarks.workers.protocol import timed
 
 
 @dataclass
@@ -14,39 +15,35 @@ class Bench:
     """How to time, and what has been found so far."""
 
     clock: str = "wall"
-    repeats: int = 3
+    repeats: int = 5
     rows: list[tuple[str, ...]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     failed: bool = False
 
-    def time(self, action, times: int = 1):
-        """The best time of a call once it is compiled, and its outcome."""
-        action()
-        return best_of(action, times * self.repeats, self.clock)
-
-    def first_and_repeated(self, solve, network, times: int = 1):
-        """The best times to solve a network as just read, and again, and the outcome.
-
-        A network keeps its flat arrays after a solve. A copy starts without them.
-        """
-        repeated = self.time(lambda: solve(network), times)[0]
-        copies = [network]
-
-        def prepare() -> None:
-            copies[0] = network.copy()
-
-        first, outcome = best_of(
-            lambda: solve(copies[0]), times * self.repeats, self.clock, prepare
-        )
-        return first, repeated, outcome
-
     def in_turn(self, *actions) -> list[float]:
-        """The best times of calls that alternate, so that a busy spell slows them alike."""
+        """The times of calls that alternate, so that a busy spell slows them alike."""
         rounds = [
-            [best_of(action, 1, self.clock)[0] for action in actions]
-            for _ in range(1 + 2 * self.repeats)
+            [timed(action, self.clock)[0] for action in actions]
+            for _ in range(2 + 2 * self.repeats)
         ]
-        return [min(times) for times in zip(*rounds[1:], strict=True)]
+        return [median(times) for times in zip(*rounds[1:], strict=True)]
+
+    def beside(self, peer, job: dict, read, solve, times: int = 1) -> dict:
+        """The peer's answer, with its `seconds`, and ours for a `first` solve and for one `again`.
+
+        A network keeps its flat arrays after a solve, so each round reads a new one.
+        """
+        first, again = [], []
+
+        def our_turn() -> None:
+            network = read()
+            for found in (first, again):
+                found.append(timed(lambda: solve(network), self.clock)[0])
+
+        solve(read())  # compiles
+        answer = peer.solve(job | {"rounds": times * self.repeats, "clock": self.clock}, our_turn)
+        lists = {"seconds": answer["times"], "first": first, "again": again}
+        return answer | {name: median(found) for name, found in lists.items()}
 
     def row(self, case: str, ours: str, other: str, ratio: str, target: str, met: bool) -> None:
         self.rows.append((case, ours, other, ratio, target, "met" if met else "**missed**"))
@@ -75,7 +72,7 @@ class Bench:
         heading = [("Case", "hydronet", "Beside", "Ratio", "Target", "Verdict"), ("---",) * 6]
         table = "\n".join(f"| {' | '.join(row)} |" for row in heading + self.rows)
         method = (
-            f"Times are the best of {self.repeats} or more runs, in "
+            f"Times are the median of {self.repeats} or more runs, taken in turns, in "
             f"{'CPU' if self.clock == 'cpu' else 'elapsed'} time; compiling is timed once. "
             "Ours is the whole public call once compiled, with its steady state and result; "
             "beside a peer it is the first solve of a network, unless it says otherwise. "

@@ -1,10 +1,13 @@
 """What the workers share. Each runs in its peer's environment, as `worker.py JOB ANSWER`.
 
-Both files are JSON, in SI. This module needs only the standard library, and times hydronet too.
+Both files are JSON, in SI. A worker takes turns with hydronet, so that a busy spell slows them
+alike: it says when it is ready, and waits for a line on its input before each timed run.
+This module needs only the standard library, and times hydronet too.
 """
 
 import gc
 import json
+import os
 import sys
 import time
 from pathlib import Path
@@ -13,22 +16,31 @@ CLOCKS = {"wall": time.perf_counter, "cpu": time.process_time}
 
 
 def serve(solve):
-    job, answer = map(Path, sys.argv[1:])
-    answer.write_text(json.dumps(solve(json.loads(job.read_text()))))
+    """Call solve(job, in_turn), where in_turn(action, prepare) times it and returns its outcome."""
+    question, answer = map(Path, sys.argv[1:])
+    job, times = json.loads(question.read_text()), []
+    replies = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # whatever the peer prints goes to the log
 
-
-def best_of(action, repeats, clock, prepare=None):
-    """The shortest time that `action` takes, and its last outcome. `prepare` is not timed."""
-    now, times = CLOCKS[clock], []
-    for _ in range(repeats):
-        outcome = None  # so that two results are never held at once
-        gc.collect()
-        if prepare:
+    def in_turn(action, prepare=lambda: None):
+        for _ in range(job["rounds"]):
+            outcome = None  # so that two results are never held at once
             prepare()
-        start = now()
-        outcome = action()
-        times.append(now() - start)
-    return min(times), outcome
+            print("ready", file=replies, flush=True)
+            sys.stdin.readline()
+            seconds, outcome = timed(action, job["clock"])
+            times.append(seconds)
+        return outcome
+
+    answer.write_text(json.dumps(solve(job, in_turn) | {"times": times}))
+
+
+def timed(action, clock):
+    """The time that `action` takes, and its outcome."""
+    gc.collect()
+    start = CLOCKS[clock]()
+    outcome = action()
+    return CLOCKS[clock]() - start, outcome
 
 
 def peak_memory():

@@ -1,11 +1,11 @@
 """Solve a steady state in EPANET 2.2, through wntr's toolkit. Ordering and solving are timed."""
 
-from protocol import best_of, serve
+from protocol import serve
 from wntr.epanet.toolkit import ENepanet
 from wntr.epanet.util import EN, FlowUnits
 
 
-def solve(job):
+def solve(job, in_turn):
     epanet = ENepanet(version=2.2)
     epanet.ENopen(job["path"], "report.txt", "")
 
@@ -15,11 +15,11 @@ def solve(job):
         epanet.ENrunH()
 
     epanet.ENopenH()
-    seconds, _ = best_of(order_and_solve, job["repeats"], job["clock"], prepare=epanet.ENcloseH)
+    in_turn(order_and_solve, prepare=epanet.ENcloseH)
     metres = 0.3048 if FlowUnits(epanet.ENgetflowunits()).is_traditional else 1.0
     nodes = range(1, epanet.ENgetcount(EN.NODECOUNT) + 1)
     heads = {epanet.ENgetnodeid(i): metres * epanet.ENgetnodevalue(i, EN.HEAD) for i in nodes}
-    return {"seconds": seconds, "heads": heads}
+    return {"heads": heads}
 
 
 if __name__ == "__main__":

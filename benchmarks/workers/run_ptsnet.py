@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import numpy as np
-from protocol import best_of, peak_memory, serve
+from protocol import peak_memory, serve
 from ptsnet.simulation.sim import PTSNETSimulation
 
 
@@ -36,7 +36,7 @@ def simulation(job, path):
     return model
 
 
-def solve(job):
+def solve(job, in_turn):
     # It moves EPANET's clock on before it solves, by 1 s at the least, and so would miss the
     # controls of time zero. Its scratch copy has them at 1 s, to start from the same steady state.
     path, text = "network.inp", Path(job["path"]).read_text()
@@ -49,10 +49,9 @@ def solve(job):
         model = None
         model = simulation(job, path)
 
-    seconds, _ = best_of(lambda: model.run(), job["repeats"], job["clock"], prepare)
+    in_turn(lambda: model.run(), prepare)
     pipes = model.ss["pipe"]
     return {
-        "seconds": seconds,
         "points": int(model.num_points),
         "memory": peak_memory(),
         "wave_speeds": dict(zip(pipes.labels, pipes.wave_speed.tolist(), strict=True)),

@@ -3,7 +3,7 @@
 import numpy as np
 import rthym_moc as moc
 import wntr
-from protocol import best_of, peak_memory, serve
+from protocol import peak_memory, serve
 
 STUB = 40 * moc.FT_TO_M  # the pipe that its reader puts on each side of a valve or a pump
 
@@ -34,7 +34,7 @@ def setting(loss, opening):
     return 100 * opening / np.sqrt(loss + opening**2)
 
 
-def solve(job):
+def solve(job, in_turn):
     solver, valve, node, lengths = line(job) if "line" in job else network(job)
     dt = job["dt"]
     times = np.arange(0, job["closure"][-1][0] + 2 * dt, dt)
@@ -46,10 +46,9 @@ def solve(job):
     solver.set_valve_schedule(valve, [(0, settings[0])])
     drift = moc.FT_TO_M * max(np.ptp(head) for head in run()["node_head"].values())
     solver.set_valve_schedule(valve, list(zip(times, settings, strict=True)))
-    seconds, result = best_of(run, job["repeats"], job["clock"])
+    result = in_turn(run)
     reaches = np.maximum(np.round(np.array(lengths) / (job["wave_speed"] * dt)), 1)
     return {
-        "seconds": seconds,
         "points": int((reaches + 1).sum()),
         "memory": peak_memory(),
         "drift": drift,  # with no event
