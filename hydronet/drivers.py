@@ -1,30 +1,26 @@
 """Solve a network: check the arguments, run a solver, and wrap what it found."""
 
-import contextlib
 import logging
-import warnings
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable
 
 import pandas as pd
 
-from hydronet.errors import HydronetWarning, InputError, SolverError
+from hydronet.errors import InputError, SolverError, warn
 from hydronet.network import Network
+from hydronet.network.graph import require_network
 from hydronet.parameters import Flag, Number, choose
+from hydronet.progress import Progress, reporter
 from hydronet.results.steady import SteadyResult
 from hydronet.results.transient import TransientResult
 from hydronet.solvers.friction_models import FRICTION_MODELS
 from hydronet.solvers.grid import Grid, choose_grid
-from hydronet.solvers.recorder import MOST_VALUES
-from hydronet.solvers.resolution import unresolved_pipes
+from hydronet.solvers.resolution import MOST_REFINEMENTS, finer_grid
 from hydronet.solvers.steady import settle
 from hydronet.solvers.system import System
 from hydronet.solvers.transient import Run, Settings
 from hydronet.units import Quantity
 
 SOLVERS = ("auto", "scipy")
-MOST_REFINEMENTS = 3  # of the default grid, each to a quarter of the step
-Progress = Callable[[float], object]
 
 log = logging.getLogger("hydronet")
 
@@ -35,10 +31,10 @@ def solve_steady(net: Network, solver: str = "auto", tolerance: float = 1e-8) ->
     `tolerance` bounds each equation's residual, relative to the largest pressure.
     """
     by_scipy = choose(solver, SOLVERS, "solver") == "scipy"
-    system = _system(net)
+    system = System(require_network(net))
     settle(system, _tolerance(tolerance), by_scipy)
     result = SteadyResult(system)
-    _warn(result.warnings)
+    warn(*result.warnings)
     return result
 
 
@@ -52,7 +48,7 @@ def solve_transient(
     solver: str = "auto",
     tolerance: float = 1e-8,
     record_every: Quantity | None = None,
-    progress: Progress | bool | None = None,
+    progress: Progress = None,
 ) -> TransientResult:
     """Simulate from the steady state, by the method of characteristics.
 
@@ -72,21 +68,17 @@ def solve_transient(
         _tolerance(tolerance),
         _positive(record_every, "s", "record_every"),
     )
-    system = _system(net)
+    system = System(require_network(net))
     grid = choose_grid(system, settings.duration, settings.dx, settings.dt)
-    with _reporter(progress) as report:
+    with reporter(progress or False, "Simulating") as report:
         run, steady = _simulate(system, grid, settings, report)
-        for _ in range(MOST_REFINEMENTS if dx is None and dt is None else 0):
-            if not unresolved_pipes(run):
-                break
-            finer = choose_grid(system, settings.duration, None, None, run.grid.dt / 4)
-            is_large = settings.record_every is None and run.arrays.history.size > MOST_VALUES / 40
-            if finer.dt > run.grid.dt / 2 or is_large:
+        for _ in range(MOST_REFINEMENTS):
+            if (finer := finer_grid(run)) is None:
                 break
             run, steady = _simulate(System(net), finer, settings, report)
     log.info("The time step is %.4g s (%s).", run.grid.dt, run.grid.reason)
     result = TransientResult(run, steady)
-    _warn(result.warnings)
+    warn(*result.warnings)
     return result
 
 
@@ -110,7 +102,7 @@ def check_grid(result: TransientResult, refine: float = 2) -> pd.DataFrame:
 
 
 def _simulate(
-    system: System, grid: Grid, settings: Settings, report: Progress | None
+    system: System, grid: Grid, settings: Settings, report: Callable[[float], object]
 ) -> tuple[Run, SteadyResult]:
     settle(system, settings.tolerance, settings.solver == "scipy")
     steady = SteadyResult(system)
@@ -123,34 +115,9 @@ def _simulate(
     return run, steady
 
 
-def _system(net: Any) -> System:
-    if not isinstance(net, Network):
-        raise InputError(
-            f"A Network is needed, not {type(net).__name__}. Build one with hn.Network."
-        )
-    return System(net)
-
-
 def _positive(value: Quantity | None, unit: str, name: str) -> float | None:
     return None if value is None else Number(unit, "", above=0).convert(value, name)
 
 
 def _tolerance(value: float) -> float:
     return Number("", "", above=0, at_most=1e-2).convert(value, "tolerance")
-
-
-def _warn(sentences: list[str]) -> None:
-    for sentence in sentences:
-        warnings.warn(sentence, HydronetWarning, stacklevel=3)
-
-
-@contextlib.contextmanager
-def _reporter(progress: Progress | bool | None) -> Iterator[Progress | None]:
-    if callable(progress) or not progress:
-        yield progress or None
-        return
-    from rich.progress import Progress as Bar
-
-    with Bar(transient=True) as bar:
-        task = bar.add_task("Simulating", total=1.0)
-        yield lambda done: bar.update(task, completed=done)

@@ -1,8 +1,12 @@
 """What hydronet raises, and how it words a near miss."""
 
 import difflib
+import inspect
+import warnings
 from collections.abc import Iterable
 from typing import Any
+
+_ON_THE_WAY = ("hydronet", "contextlib", "functools")
 
 
 class HydronetError(Exception):
@@ -30,6 +34,15 @@ class SolverError(HydronetError, RuntimeError):
 
 class HydronetWarning(UserWarning):
     """The result stands, but an engineer should know this before signing it."""
+
+
+def warn(*sentences: str) -> None:
+    """Give each as a HydronetWarning, at the line of the user's own code that led here."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _ON_THE_WAY:
+        frame, level = frame.f_back, level + 1
+    for sentence in sentences:
+        warnings.warn(sentence, HydronetWarning, stacklevel=level)
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

@@ -8,13 +8,55 @@ from numba.core import cgutils
 
 from hydronet.compiled import inner
 
-intrinsic: Any = (
-    extending.intrinsic
-)  # whose own annotation counts the typing context as an argument
+extension: Any = extending  # whose own annotations do not fit its use
+intrinsic = extension.intrinsic
 
 DOUBLES = types.CPointer(types.float64)
 SPARE = 256
-ROW = types.UniTuple(types.float64, 4)
+_FOUR = types.UniTuple(types.float64, 4)
+_PAIR = ir.VectorType(ir.DoubleType(), 2)
+_HALVES = ir.LiteralStructType([_PAIR, _PAIR])
+
+
+class _Row(types.Type):
+    """Four floats as a kernel returns them: in two pairs, or x86 would use its slow x87 stack."""
+
+    def can_convert_from(self, typing: Any, other: Any) -> Any:
+        return typing.can_convert(other, _FOUR)
+
+
+ROW = _Row("Row")
+
+
+@extension.register_model(_Row)
+class _RowModel(extension.models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _HALVES)
+
+
+@extension.lower_cast(types.BaseTuple, _Row)
+def _to_row(context: Any, builder: Any, given: Any, wanted: Any, value: Any) -> Any:
+    four = cgutils.unpack_tuple(builder, context.cast(builder, value, given, _FOUR))
+    return cgutils.make_anonymous_struct(
+        builder, [_pair(builder, *four[:2]), _pair(builder, *four[2:])]
+    )
+
+
+def _pair(builder: Any, *numbers: Any) -> Any:
+    pair = _PAIR(ir.Undefined)
+    for lane, number in enumerate(numbers):
+        pair = builder.insert_element(pair, number, ir.IntType(32)(lane))
+    return pair
+
+
+@intrinsic
+def unpacked(typing: Any, row: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pairs = cgutils.unpack_tuple(builder, args[0], 2)
+        four = [builder.extract_element(p, ir.IntType(32)(i)) for p in pairs for i in range(2)]
+        return context.make_tuple(builder, _FOUR, four)
+
+    return _FOUR(ROW), generate
 
 
 @intrinsic
@@ -68,18 +110,44 @@ def bits(typing: Any, number: Any) -> Any:
     )
 
 
-@intrinsic
-def prefetch(typing: Any, record: Any) -> Any:
-    """Start to bring a record into the cache."""
+def _field(builder: Any, signature: Any, args: Any) -> Any:
+    record, name = signature.args[:2]
+    offset = record.offset(name.literal_value)
+    return cgutils.get_record_member(builder, args[0], offset, ir.IntType(64))
+
+
+# An integer field that several threads use. What a thread wrote before changing it is seen by any
+# thread that sees the change.
+
+
+@intrinsic(prefer_literal=True)
+def read_shared(typing: Any, record: Any, name: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        field = _field(builder, signature, args)
+        return builder.load_atomic(field, "acquire", 8, typ=ir.IntType(64))
+
+    return types.int64(record, name), generate
+
+
+@intrinsic(prefer_literal=True)
+def add_shared(typing: Any, record: Any, name: Any, amount: Any) -> Any:
+    """Add to it, and return what it was."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
-        shape = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
-        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], shape)
-        builder.call(function, [builder.bitcast(args[0], pointer), word(1), word(3), word(1)])
-        return context.get_dummy_value()
+        return builder.atomic_rmw("add", _field(builder, signature, args), args[2], "acq_rel")
 
-    return types.void(record), generate
+    return types.int64(record, name, types.int64), generate
+
+
+@intrinsic(prefer_literal=True)
+def swap_shared(typing: Any, record: Any, name: Any, old: Any, new: Any) -> Any:
+    """Change it if it still has the old value, and say whether it had."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        outcome = builder.cmpxchg(_field(builder, signature, args), *args[2:], "acq_rel", "acquire")
+        return builder.extract_value(outcome, 1)
+
+    return types.boolean(record, name, types.int64, types.int64), generate
 
 
 def _vector_extreme(name: str) -> Any:

@@ -2,6 +2,7 @@
 
 import math
 import random
+from unittest import mock
 
 import fluids
 import numpy as np
@@ -108,6 +109,32 @@ def check_volumes(surge):
         )
         has_cavity = pressure.iloc[-1] < net.fluid.vapor_pressure - 101325 + 1e-2
         require((spare if has_cavity else abs(spare)) / total, 1e-8, f"volume at {node}")
+
+
+def check_envelope(surge, name):
+    """It is the extremes of a probe that reads every step, at points from end to end of a pipe."""
+    reaches, envelope = surge.grid["reaches"][name], surge.envelope(name)
+    for point in {1, reaches // 2, reaches - 1} - {-1}:
+        distance = surge.network[name].length * point / max(reaches, 1)
+        row = envelope.iloc[np.abs(envelope.index - distance).argmin()]
+        pressure = surge.trace(name, min(distance, surge.network[name].length)).pressure.iloc[1:]
+        start = max(row.steady_pressure, row.min_pressure)  # which may be below vapour pressure
+        missed = (
+            row.max_pressure - max(pressure.max(), start),
+            row.min_pressure - min(pressure.min(), start),
+        )
+        require(np.abs(missed).max() / scales(surge)[0], 1e-8, f"envelope of {name}")
+
+
+def check_threads(surge, threads=3):
+    """Cut into the smallest parts and shared among threads, the run is the same to the last bit."""
+    with (
+        mock.patch("hydronet.solvers.parts.PART_POINTS", 1),
+        mock.patch("hydronet.solvers.transient.count_threads", lambda parts: threads),
+    ):
+        shared = hn.solve_transient(surge.network, **surge.settings._asdict())
+    for table in ("pressure", "flow", "volume", "peaks", "events", "cavities"):
+        assert getattr(shared, table).equals(getattr(surge, table)), f"threads change the {table}"
 
 
 def difference(one, other, names=None, signs=1):

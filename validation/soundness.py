@@ -27,6 +27,8 @@ def check_network(seed):
     surge = hn.solve_transient(net, **net.settings)
     properties.check_physical(surge)
     properties.check_volumes(surge)
+    properties.check_envelope(surge, surge.grid["reaches"].idxmax())
+    properties.check_threads(surge)
 
     twin, names, turned = properties.disguised(net, seed)
     differences = {

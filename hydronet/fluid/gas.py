@@ -1,14 +1,13 @@
 """Gases: an ideal one, and Peng-Robinson mixtures of the components of natural gas."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from hydronet.errors import HydronetWarning, InputError
+from hydronet.errors import InputError, warn
 from hydronet.fluid import components, peng_robinson
 from hydronet.fluid.peng_robinson import GAS_CONSTANT, Constants, Mixture
 from hydronet.parameters import Declared, Number, Parameter
@@ -151,8 +150,7 @@ class GasModel(Declared):
     def _state(self, absolute_pressure: Quantity, temperature: Quantity) -> tuple[Any, Any, Any]:
         """Density, temperature and Z."""
         p, t = self._given(absolute_pressure, temperature)
-        for caution in self.cautions(p, t):
-            warnings.warn(caution, HydronetWarning, stacklevel=3)
+        warn(*self.cautions(p, t))
         z = peng_robinson.compressibility(self.constants, p, t)
         return p / (z * self.constants.r * t), t, z
 

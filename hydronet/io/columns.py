@@ -2,7 +2,6 @@
 
 import math
 import reprlib
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hydronet.curves import Axis
-from hydronet.errors import HydronetWarning, InputError
+from hydronet.errors import InputError, warn
 from hydronet.io import headers
 from hydronet.io.sheets import Labelled, Percent, Unreadable
 from hydronet.spelling import Typed, read_number
@@ -136,11 +135,9 @@ class Column:
             units.append(found[1])
             cells.append(sheet.cell(self.table.rows[row].number, self.index))
         if set(units) == {"%"} == {self.unit} and 0 < max(numbers) <= 1:
-            warnings.warn(
+            warn(
                 f"{sheet.source}: {self.header!r} is read in percent, and never passes 1%. "
-                "If its numbers are fractions, take the % out of the header.",
-                HydronetWarning,
-                stacklevel=2,
+                "If its numbers are fractions, take the % out of the header."
             )
         own = next((unit for unit in units if unit), "")
         bare = (i for i, unit in enumerate(units) if own and not unit and numbers[i])

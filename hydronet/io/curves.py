@@ -2,13 +2,12 @@
 
 import os
 import re
-import warnings
 from typing import Any
 
 import numpy as np
 
 from hydronet.curves import Axis, Curve, Wanted
-from hydronet.errors import HydronetWarning, InputError
+from hydronet.errors import InputError, warn
 from hydronet.io import headers
 from hydronet.io.columns import Column, is_numeric
 from hydronet.io.sheets import Row, Sheet
@@ -230,11 +229,9 @@ def _check_clock(column: Column, axis: Axis, row: int) -> None:
     """A logger's times of day would put the whole event hours after the end of the run."""
     cell, times = column.cell(row), axis.numbers
     if isinstance(cell, str) and ":" in cell and times[0] >= max(np.ptp(times), 3600):
-        warnings.warn(
+        warn(
             f"{axis.place(0)} is read as {times[0]:g} s after the start of the run. "
-            "If it is a time of day, count the times from 0:00:00.",
-            HydronetWarning,
-            stacklevel=2,
+            "If it is a time of day, count the times from 0:00:00."
         )
 
 
@@ -252,12 +249,10 @@ def _check_notes(column: Column, target: str | None) -> None:
                 r"(?i)\b(?:in|em|units?:|unidades?:) +([^\d\s][^\s,;)]*)", str(cell)
             ):
                 if fits(unit, target) and conversion(unit, target) != (1, 0):
-                    warnings.warn(
+                    warn(
                         f"{column.table.header_place(column)} gives no unit, so its column is read "
                         f"in SI, but cell {column.table.sheet.cell(number, index)} speaks of "
-                        f"{unit!r}. Put the unit in the header.",
-                        HydronetWarning,
-                        stacklevel=2,
+                        f"{unit!r}. Put the unit in the header."
                     )
                     return
 

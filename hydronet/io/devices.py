@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from hydronet.equipment.orifices import SQUARE_INCH
-from hydronet.errors import HydronetWarning, InputError
+from hydronet.errors import HydronetWarning, InputError, warn
 from hydronet.io import headers
 from hydronet.io.tables import Column, DataTable, read_table
 from hydronet.parameters import Choice, Flag
@@ -67,7 +67,7 @@ def _is_total(table: DataTable, row: int) -> bool:
     if not isinstance(label, str) or not TOTAL.fullmatch(label):
         return False
     where = f"{table.source}, row {table.rows[row].number}"
-    warnings.warn(f"{where}: {label!r} is not a device, and is left out.", HydronetWarning, 4)
+    warn(f"{where}: {label!r} is not a device, and is left out.")
     return True
 
 
@@ -82,7 +82,7 @@ def _check_unknown(column: Column) -> None:
     where = f"{table.header_place(column)}: the column {column.header!r}"
     if near:
         raise InputError(f"{where} is unknown. Name it {missing[near[0]]!r}, or remove it.")
-    warnings.warn(f"{where} is not used.", HydronetWarning, stacklevel=3)
+    warn(f"{where} is not used.")
 
 
 def _size_row(table: DataTable, row: int, defaults: dict[str, Any]) -> Sized:

@@ -1,11 +1,10 @@
 """Read a whole model from a file."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
-from hydronet.errors import HydronetWarning, InputError
+from hydronet.errors import InputError, warn
 from hydronet.network import Network
 from hydronet.parameters import Number, choose
 from hydronet.units import Quantity
@@ -57,6 +56,5 @@ def read_network(
         from hydronet.io.workbook import read_workbook
 
         network = read_workbook(path, speeds)
-    for note in network.notes:
-        warnings.warn(note, HydronetWarning, stacklevel=2)
+    warn(*network.notes)
     return network

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hydronet.errors import HydronetWarning, InputError, suggest
+from hydronet.errors import InputError, suggest, warn
 from hydronet.io.raw import check_size, decode, read_bytes
 from hydronet.spelling import read_number, tidy
 from hydronet.units import is_unit
@@ -106,8 +106,7 @@ def _is_number(field: str) -> bool:
 
 def _read_text(data: bytes, source: str) -> Sheet:
     text, doubts = decode(data, source)
-    for doubt in doubts:
-        warnings.warn(doubt, HydronetWarning, stacklevel=2)
+    warn(*doubts)
     if text.lstrip()[:1] == "<" and re.search(r"(?i)<(html|table|\?xml)", text[:2000]):
         raise InputError(f"{source} is a web page or XML. Open it in Excel and save it as .xlsx.")
     check_size(source, text.count("\n"), MAX_ROWS, "rows")

@@ -3,18 +3,16 @@
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
-import networkx as nx
 import numpy as np
 
 from hydronet.curves import Curve
-from hydronet.equipment import Node, Pipe, Pump, Tank
+from hydronet.equipment import Pipe, Pump, Tank
 from hydronet.errors import InputError, suggest
+from hydronet.network.listing import Listing, connected_parts
 from hydronet.units import ATMOSPHERE
 
 if TYPE_CHECKING:
     from hydronet.network.graph import Network
-
-SAME_HEIGHT = 0.01  # m
 
 
 def listed(names: Iterable[str], most: int = 5) -> str:
@@ -24,50 +22,39 @@ def listed(names: Iterable[str], most: int = 5) -> str:
     return ", ".join(map(repr, every[:most])) + rest
 
 
-def node_elevations(nodes: Mapping[str, Node], pipes: Mapping[str, Pipe]) -> dict[str, float]:
-    """The heights that nodes and pipe profiles state, which must agree."""
-    heights = {name: node.elevation for name, node in nodes.items() if node.elevation is not None}
-    for pipe in pipes.values():
-        if pipe.profile is None:
-            continue
-        for name, height in zip(pipe.nodes, pipe.profile.y[[0, -1]].tolist(), strict=True):
-            if abs(heights.setdefault(name, height) - height) > SAME_HEIGHT:
-                raise InputError(
-                    f"{pipe.label}: profile puts node {name!r} at {height:g} m, but the node or "
-                    f"another profile puts it at {heights[name]:g} m. Make them agree."
-                )
-    return heights
-
-
-def check_network(network: "Network") -> list[str]:
+def check_network(network: "Network", listing: Listing) -> list[str]:
     """Raise InputError if it cannot be solved. Return what is merely suspect."""
     if not network.equipment:
         raise InputError("The network is empty. Add equipment with net.add(...).")
-    stated = node_elevations(network.nodes, network.pipes)
-    _check_boundaries(network, stated)
+    _check_reach(listing)
+    _check_tanks(network, listing)
     _check_triggers(network)
-    cautions = [text for item in network.equipment.values() for text in item.cautions]
     return [
-        *_assumed_heights(network, stated),
-        *_loose_ends(network),
-        *cautions,
+        *_assumed_heights(network, listing.stated_heights),
+        *_loose_ends(listing),
+        *(text for _, item in listing.overriding("cautions") for text in item.cautions),
     ]
 
 
-def _check_boundaries(network: "Network", heights: Mapping[str, float]) -> None:
-    boundaries = [item for item in network.equipment.values() if item.sets_pressure]
-    held = {node for item in boundaries for node in item.nodes}
-    for part in nx.weakly_connected_components(network.graph):
-        if held.isdisjoint(part):
-            names = listed(name for name in network.nodes if name in part)
-            raise InputError(
-                f"Nothing sets the pressure at {names}: that part has no pressure boundary. "
-                "Add a Tank to it, or check the spelling of its node names."
-            )
+def _check_reach(listing: Listing) -> None:
+    air = len(listing.node_names)
+    joins = listing.upstream != air
+    starts = np.append(listing.upstream[joins], np.full(listing.sets_pressure.sum(), air))
+    ends = np.append(listing.downstream[joins], listing.downstream[listing.sets_pressure])
+    part = connected_parts(starts, ends, air + 1)
+    if len(adrift := part[part != part[air]]):
+        names = listed(listing.node_names[index] for index in np.flatnonzero(part == adrift[0]))
+        raise InputError(
+            f"Nothing sets the pressure at {names}: that part has no pressure boundary. "
+            "Add a Tank to it, or check the spelling of its node names."
+        )
+
+
+def _check_tanks(network: "Network", listing: Listing) -> None:
     first: dict[str, Tank] = {}
-    for tank in boundaries:
+    for _, tank in listing.overriding("sets_pressure"):
         if isinstance(tank, Tank):
-            height = heights.get(tank.node, 0.0)
+            height = listing.stated_heights.get(tank.node, 0.0)
             if tank.lowest_pressure(height, network.fluid) < -ATMOSPHERE:
                 raise InputError(
                     f"{tank.label} is below absolute zero pressure. Pressure is gauge, and head is "
@@ -130,14 +117,15 @@ def _assumed_heights(network: "Network", stated: Mapping[str, float]) -> list[st
     ] * bool(suspect)
 
 
-def _loose_ends(network: "Network") -> list[str]:
+def _loose_ends(listing: Listing) -> list[str]:
     """A misspelt node leaves a relief device or a pump joined to nothing."""
-    graph = network.graph
+    touching = np.bincount(np.append(listing.upstream, listing.downstream))
+    is_loose = (touching[listing.upstream] == 1) | (touching[listing.downstream] == 1)
     return [
         f"{item.label} ends at node {node!r}, which nothing else touches, so it can pass no flow. "
         "Check the spelling, or add the tank that it leads to."
-        for item in network.equipment.values()
+        for item in map(listing.equipment.__getitem__, np.flatnonzero(is_loose & ~listing.is_pipe))
         if item.relieves or isinstance(item, Pump)
         for node in item.nodes
-        if graph.degree(node) + len(graph.nodes[node]["equipment"]) == 1
+        if touching[listing.node_index[node]] == 1
     ]

@@ -11,7 +11,7 @@ import networkx as nx
 from hydronet.equipment import Equipment, Link, Node, Pipe, Terminal, Trigger
 from hydronet.errors import InputError, suggest
 from hydronet.fluid.liquid import Liquid
-from hydronet.network.checks import node_elevations
+from hydronet.network.listing import node_elevations
 from hydronet.network.routes import main_route
 
 Part: TypeAlias = Equipment | Node | Trigger
@@ -158,7 +158,7 @@ class Network:
     @property
     def elevations(self) -> dict[str, float]:
         """Each node's height: its own, that of a pipe profile that ends there, or zero."""
-        return dict.fromkeys(self.nodes, 0.0) | node_elevations(self.nodes, self.pipes)
+        return dict.fromkeys(self.nodes, 0.0) | node_elevations(self.nodes, self.pipes.values())
 
     def main_route(self) -> list[str]:
         """The pipes along the longest run through the network, for plots against distance."""
@@ -189,6 +189,14 @@ class Network:
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""
         return f"<Network{title}: {len(self.nodes)} nodes, {len(self.equipment)} items>"
+
+
+def require_network(net: Any) -> Network:
+    if not isinstance(net, Network):
+        raise InputError(
+            f"A Network is needed, not {type(net).__name__}. Build one with hn.Network."
+        )
+    return net
 
 
 def _flatten(parts: Iterable[Any]) -> Iterator[Part]:

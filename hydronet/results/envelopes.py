@@ -18,7 +18,7 @@ class Envelopes:
 
     def __init__(self, run: Run, steady: SteadyResult) -> None:
         self.steady, self.network, self.dt = steady, steady.network, run.grid.dt
-        self.nodes, self.pipes = run.system.nodes[:-1], run.points.pipes
+        self.nodes, self.pipes, self.ends = run.system.nodes[:-1], run.points.pipes, run.points.ends
         self.node_index, self.vapor = run.system.node_index, run.vapor
         self._gridded_pipes, points = run.points.equipment, run.points
         kept = ["static"]
@@ -34,8 +34,8 @@ class Envelopes:
 
     def span(self, name: str) -> slice:
         """Where a gridded pipe's points are."""
-        record = self.pipes[self.gridded[name]]
-        return slice(record["first"], record["first"] + record["reaches"] + 1)
+        first, reaches = self.ends[["first", "reaches"]][self.gridded[name]].item()
+        return slice(first, first + reaches + 1)
 
     def _ends(self, pipe: Pipe) -> list[int]:
         return [self.node_index[node] for node in pipe.nodes]
@@ -90,7 +90,7 @@ class Envelopes:
                 if field == "lowest" and record["cavities_step"] >= 0:  # all share that pressure
                     formed = self.values(pipe, "formed_at")
                     first = np.where(formed > 0, formed, np.inf).argmin()
-                    place = pipe.length * first / record["reaches"] if first else place
+                    place = pipe.length * first / (len(formed) - 1) if first else place
             candidates.append((time, 1, point, place))
         time, _, _, place = min(c for c in candidates if values[c[2]] >= values.max() - 1e-3)
         return pressure[values.argmax()], place, time
@@ -123,7 +123,8 @@ class Envelopes:
         names = list(self.node_index)
         rows = [(names[i], 0.0, t, self.nodes["largest_cavity"][i]) for i, t in formed.items()]
         for name, number in self.gridded.items():
-            if (record := self.pipes[number])["cavities_step"] >= 0:
+            if self.pipes["cavities_step"][number] >= 0:
+                record = self.ends[number]
                 size, time = (
                     self.points[f][self.span(name)] for f in ("largest_cavity", "formed_at")
                 )

@@ -58,7 +58,7 @@ class TransientResult(TransientOutputs, TransientRheology):
 
         self._line_pack = run.points.held(run.clock["shift"][0]) - run.held_at_start
         self._envelopes = Envelopes(run, steady)
-        log = np.concatenate(run.events)
+        log = run.log()
         self._events, raised = describe(run.system, log, self.dt)
         at_nodes = log[log["owner"] == OF_NODE][::-1]
         self._cavity_times = dict(zip(at_nodes["index"].tolist(), at_nodes["time"], strict=True))

@@ -7,7 +7,6 @@ from .fit import fit_rheology as fit_rheology
 from .fit_piston import critical_stress as critical_stress
 from .flashing import size_subcooled as size_subcooled
 from .flashing import size_two_phase as size_two_phase
-from .installation import relief_devices as relief_devices
 from .liquid import size_liquid as size_liquid
 from .restart import restart_pressure as restart_pressure
 from .vapor import size_gas as size_gas

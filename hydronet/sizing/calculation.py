@@ -1,12 +1,11 @@
 """What every API 520 calculation shares: its pressures, its device, and its written steps."""
 
 import math
-import warnings
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from hydronet.equipment.orifices import ORIFICES, SQUARE_INCH
-from hydronet.errors import HydronetWarning, InputError
+from hydronet.errors import InputError, warn
 from hydronet.parameters import Choice, Declared, Flag, Number
 from hydronet.units import ATMOSPHERE, GAUGE
 
@@ -197,8 +196,7 @@ class Relief(Declared):
         area = self.calculate(sheet)
         sheet.add("Required area", "A", area, "in²", "the same, in square inches")
         orifice, count, selected = self.select(sheet, area)
-        for warning in sheet.warnings:
-            warnings.warn(warning, HydronetWarning, stacklevel=3)
+        warn(*sheet.warnings)
         edition = f", edition {self.__dict__['edition']}" if "edition" in self.parameters else ""
         title = f"API 520 Part I{edition}: {self.service}, {DEVICES[self.device]}"
         written = (sheet.factors, tuple(sheet.steps), sheet.warnings)

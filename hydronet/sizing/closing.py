@@ -13,9 +13,9 @@ from hydronet.equipment import BlockValve
 from hydronet.errors import InputError
 from hydronet.network import Network
 from hydronet.parameters import Number
+from hydronet.progress import Progress, reporter
 from hydronet.sizing.proof import GRID_NOISE, on_finer_grid, spare
 from hydronet.sizing.trials import Search, Study, Trial, Words
-from hydronet.studies.progress import Progress, reporter
 from hydronet.units import Quantity
 
 STRIDE = 1.4  # from one closing time to the next shorter, until one fails

@@ -13,6 +13,7 @@ from hydronet.equipment import RuptureDisk, SpringReliefValve
 from hydronet.network import Network
 from hydronet.network.checks import listed
 from hydronet.parameters import Flag
+from hydronet.progress import Progress, reporter
 from hydronet.results.display import Units, as_text
 from hydronet.results.transient import TransientResult
 from hydronet.sizing.calculation import Sizing, describe_size
@@ -23,7 +24,6 @@ from hydronet.sizing.installation import relief_device, sharing_a_tank
 from hydronet.sizing.proof import GRID_NOISE, THIN_MARGIN, default_step, on_finer_grid, spare
 from hydronet.sizing.sizes import ApiStep, Size
 from hydronet.sizing.trials import Search, Study, Trial, Words
-from hydronet.studies.progress import Progress, reporter
 from hydronet.units import Quantity
 
 

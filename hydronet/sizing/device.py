@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from hydronet.equipment.relief import ReliefDevice
-from hydronet.errors import HydronetWarning, InputError
+from hydronet.errors import HydronetWarning, InputError, warn
 from hydronet.network import Network
 from hydronet.results.steady import SteadyResult
 from hydronet.results.transient import TransientResult
@@ -95,6 +95,5 @@ def size_device(
         )
     rating = {"overpressure": overpressure, "edition": edition, "bellows": bellows}
     sizing = sized(net, item, duty, **rating, kd=kd, kw=kw, kc=kc)
-    for warning in sizing.warnings:
-        warnings.warn(warning, HydronetWarning, stacklevel=2)
+    warn(*sizing.warnings)
     return sizing

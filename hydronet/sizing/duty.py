@@ -11,6 +11,7 @@ from hydronet.equipment.relief import ReliefDevice
 from hydronet.equipment.valve import Valve
 from hydronet.errors import HydronetError, InputError, suggest
 from hydronet.network import Network
+from hydronet.network.graph import require_network
 from hydronet.parameters import Number
 from hydronet.results.display import Units
 from hydronet.results.steady import SteadyResult
@@ -18,7 +19,7 @@ from hydronet.sizing.installation import relief_devices
 from hydronet.sizing.trials import schedules
 from hydronet.solvers.grid import choose_grid
 from hydronet.solvers.system import System
-from hydronet.studies.scenarios import require_network, solve
+from hydronet.studies.scenarios import solve
 from hydronet.units import GAUGE, Quantity
 
 UNLIMITED_CV = 1e6

@@ -1,7 +1,6 @@
 """Fit a flow law to a rheometer's flow curve, or to the dial readings of a Fann 35."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from hydronet.errors import HydronetWarning, InputError
+from hydronet.errors import InputError, warn
 from hydronet.fluid.rheology import (
     LEAST_INDEX,
     MOST_INDEX,
@@ -178,8 +177,7 @@ def fit_rheology(
         float(np.sqrt(np.mean((fitted / stress - 1) ** 2))),
     )
     fit.warnings.extend(_cautions(fit, int((~kept).sum())))
-    for words in fit.warnings:
-        warnings.warn(words, HydronetWarning, stacklevel=2)
+    warn(*fit.warnings)
     return fit
 
 

@@ -7,8 +7,9 @@ from hydronet.equipment.relief import ReliefDevice
 from hydronet.equipment.valve import Valve
 from hydronet.errors import InputError, suggest
 from hydronet.network import Network
+from hydronet.network.graph import require_network
 from hydronet.network.routes import last_reliefs
-from hydronet.studies.scenarios import require_network, solve
+from hydronet.studies.scenarios import solve
 
 
 def relief_devices(net: Network) -> list[str]:

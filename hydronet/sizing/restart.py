@@ -5,7 +5,6 @@
 
 import math
 import numbers
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -15,7 +14,7 @@ import pandas as pd
 
 from hydronet.curves import Curve, is_path
 from hydronet.equipment import Pipe, Pump, Tank
-from hydronet.errors import HydronetWarning, InputError
+from hydronet.errors import InputError, warn
 from hydronet.network import Network
 from hydronet.network.routes import directions
 from hydronet.parameters import Declared, Flag, Number, Parameter, Table
@@ -148,8 +147,7 @@ def restart_pressure(
         ends, table = ends[::-1], table.iloc[::-1]
         table = table.assign(held=table["held"].iloc[0] - table["held"])
     result = _balance(net, ends, table, given)
-    for words in result.warnings:
-        warnings.warn(words, HydronetWarning, stacklevel=2)
+    warn(*result.warnings)
     return result
 
 

@@ -2,7 +2,6 @@
 
 import string
 import textwrap
-import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,14 +11,15 @@ import pandas as pd
 
 from hydronet.curves import Curve
 from hydronet.equipment import Equipment
-from hydronet.errors import HydronetWarning, InputError, SolverError
+from hydronet.errors import InputError, SolverError, warn
 from hydronet.network import Network
 from hydronet.network.checks import listed
+from hydronet.network.graph import require_network
 from hydronet.parameters import Number, Schedule
 from hydronet.results.display import Units, as_text
 from hydronet.results.transient import TransientResult
 from hydronet.sizing.proof import run_on, still_rising
-from hydronet.studies.scenarios import checked_settings, expand, require_network, solve
+from hydronet.studies.scenarios import checked_settings, expand, solve
 from hydronet.units import Quantity
 
 BASE = "as modelled"
@@ -234,5 +234,4 @@ class Search:
 
     def announce(self) -> None:
         """Issue its warnings, to the caller of the search."""
-        for text in self.warnings if self.passes else (self.conclusion, *self.warnings):
-            warnings.warn(text, HydronetWarning, stacklevel=3)
+        warn(*(self.warnings if self.passes else (self.conclusion, *self.warnings)))

@@ -4,7 +4,7 @@ import numpy as np
 
 from hydronet.compiled import compiled, inner
 from hydronet.equipment.base import Record, Row
-from hydronet.machine import call_for_integer, call_for_row
+from hydronet.machine import call_for_integer, call_for_row, unpacked
 
 
 @inner
@@ -17,7 +17,7 @@ def place(item: Record, nodes: np.ndarray) -> None:
 
 @inner
 def equation(item: Record) -> Row:
-    return call_for_row(item.equation, (item.fields, item))
+    return unpacked(call_for_row(item.equation, (item.fields, item)))
 
 
 @inner

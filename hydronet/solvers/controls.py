@@ -6,11 +6,12 @@ from hydronet.equipment.base import STOPWATCH
 from hydronet.errors import InputError
 from hydronet.solvers.layout import SCHEDULE, STARTS, TRIGGER
 from hydronet.solvers.packing import field_addresses
+from hydronet.solvers.pipe_grid import PipeGrid
 from hydronet.solvers.recorder import flow_addresses
 from hydronet.solvers.system import System
 
 
-def wire_controls(system: System, pipes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def wire_controls(system: System, points: PipeGrid) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The schedule records, the trigger records, and which trigger starts which schedule."""
     fields = system.fields
     schedules = [(table, 0.0, fields.address(i, name)) for i, name, table in fields.schedules]
@@ -41,7 +42,7 @@ def wire_controls(system: System, pipes: np.ndarray) -> tuple[np.ndarray, np.nda
         if trigger.senses_pressure:
             source = field_addresses(system.nodes, "pressure")[system.node_index[trigger.watch]]
         else:
-            source = flow_addresses(system, pipes)[system.item_index[trigger.watch]]
+            source = flow_addresses(system, points)[system.item_index[trigger.watch]]
         triggers.append((trigger.threshold, trigger.direction, trigger.delay, 0.0, np.inf, source))
     records = np.array(schedules, SCHEDULE), np.array(triggers, TRIGGER), np.array(starts, STARTS)
     records[0]["start"][records[2]["schedule"]] = np.inf

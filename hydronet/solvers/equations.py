@@ -57,7 +57,7 @@ def show_equations(network: Network, transient: bool) -> Equations:
     matrix.eliminate_zeros()
 
     items = [system.equipment[index] for index in nodal.active]
-    pipes = [system.equipment[index].name for index in nodal.pipes["item"]]
+    pipes = [system.equipment[index].name for index in nodal.gridded]
     rows = [f"balance[{name}]" for name in system.node_names]
     rows += [f"{type(item).__name__}[{item.name}]" for item in items]
     rows += [f"{wave}[{name}]" for wave in ("C-", "C+") for name in pipes]

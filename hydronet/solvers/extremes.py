@@ -1,15 +1,28 @@
 """Watch every grid point at every step, for a new extreme and for vapour."""
 
-import numpy as np
+import math
 
-from hydronet.compiled import inner
+from hydronet.compiled import inner, inner_with
 from hydronet.equipment.base import Record
 from hydronet.machine import doubles, higher, lower
-from hydronet.solvers.layout import CHUNK
 from hydronet.solvers.waves import Points, window
+from hydronet.vectors import (
+    LANES,
+    anywhere,
+    counting,
+    first_lanes,
+    largest,
+    load,
+    maximum,
+    minimum,
+    smallest,
+    spread,
+    store,
+    where,
+)
 
-ROUNDING = 1e-6  # Pa by which an envelope may be passed unseen
-REVIEW_STEPS = 32  # between widenings of a chunk's floor and ceiling
+ROUNDING = 1e-4  # Pa by which an envelope may be passed unseen
+REVIEW_STEPS = 8  # between widenings of a stretch's band
 NOTICED = 1e-3  # Pa: a smaller rise does not move the time of a peak
 SMALLEST_CAVITY = 1.0  # Pa·step: the pressure that would close it in one step
 
@@ -24,68 +37,59 @@ def note_extremes(place: Record, high: float, low: float, time: float) -> None:
 
 
 @inner
-def leaves_envelope(chunk: Record, points: Points, clock: Record) -> bool:
-    """Has a point in this chunk gone where it never was? Mostly not, and then nothing is written.
+def widen_envelope(stretch: Record, pipe: Record, points: Points, clock: Record) -> None:
+    """Bring a stretch's envelope up to date, and mark its pipe if it reaches vapour pressure.
 
-    No point has been below vapour pressure, so this is also the whole cost of watching for it.
+    No point has been below that pressure, so one that stays in its envelope needs no other check.
     """
-    forward, backward = window(points, clock, chunk.first)
-    if chunk.floor < chunk.ceiling:
-        high, low = -1e300, 1e300
-        for i in range(CHUNK):
-            level = forward[i] + backward[i]
-            high, low = higher(high, level), lower(low, level)
-        if chunk.floor <= low and high <= chunk.ceiling:
-            return False
-    highest = doubles(points.highest + 8 * chunk.first)
-    lowest = doubles(points.lowest + 8 * chunk.first)
-    beyond = 0.0
-    for i in range(CHUNK):
-        level = forward[i] + backward[i]
-        beyond = higher(beyond, higher(level - highest[i], lowest[i] - level))
-    if chunk.is_inside and clock.step % REVIEW_STEPS == 0:
-        floor, ceiling = -1e300, 1e300
-        for i in range(CHUNK):
-            floor, ceiling = higher(floor, lowest[i]), lower(ceiling, highest[i])
-        chunk.floor, chunk.ceiling = floor, ceiling
-    return beyond > ROUNDING
+    forward, backward = window(points, clock, stretch.first)
+    offset, count = 8 * stretch.first, stretch.count
+    highest, lowest = doubles(points.highest + offset), doubles(points.lowest + offset)
+    static, high, low = doubles(points.static + offset), spread(pipe.highest), spread(pipe.lowest)
+    skipped = stretch.is_first  # the nodes keep the extremes at a pipe's ends
+    for i in range(0, count, LANES):
+        inside = first_lanes(count - i) & (counting() > skipped - 0.5)
+        level, skipped = where(inside, load(forward, i) + load(backward, i), math.nan), 0
+        store(highest, i, maximum(level, load(highest, i)))
+        store(lowest, i, minimum(level, load(lowest, i)))
+        pressure = 0.5 * level - load(static, i)
+        high, low = maximum(pressure, high), minimum(pressure, low)
+    if anywhere((high > pipe.highest) | (low < pipe.lowest)):
+        pipe.cavitating = smallest(low) < clock.vapor
+        note_extremes(pipe, largest(high), max(smallest(low), clock.vapor), clock.time)
 
 
 @inner
-def widen_envelope(pipes: np.ndarray, chunk: Record, points: Points, clock: Record) -> None:
-    """Bring a chunk's envelope up to date, and mark the pipes that reach vapour pressure."""
-    for index in range(chunk.first_pipe, chunk.last_pipe + 1):
-        pipe = pipes[index]
-        if pipe.cavitating:
-            continue
-        start = max(pipe.first + 1, chunk.first)
-        forward, backward = window(points, clock, start)
-        highest, lowest = doubles(points.highest + 8 * start), doubles(points.lowest + 8 * start)
-        static, high, low = doubles(points.static + 8 * start), -1e300, 1e300
-        for i in range(min(pipe.first + pipe.reaches, chunk.first + CHUNK) - start):
-            level = forward[i] + backward[i]
-            highest[i], lowest[i] = higher(highest[i], level), lower(lowest[i], level)
-            pressure = 0.5 * level - static[i]
-            high, low = higher(high, pressure), lower(low, pressure)
-        pipe.cavitating = low < clock.vapor
-        note_extremes(pipe, high, max(low, clock.vapor), clock.time)
+def widen_band(stretch: Record, points: Points) -> None:
+    """Fit the widest band at the stretch's slope inside its envelope."""
+    offset, count = 8 * stretch.first, stretch.count
+    highest, lowest = doubles(points.highest + offset), doubles(points.lowest + offset)
+    floor, ceiling = spread(-1e300), spread(1e300)
+    for i in range(0, count, LANES):
+        point = counting() + i
+        inside = first_lanes(count - i) & (point > stretch.is_first - 0.5)
+        rise = where(inside, stretch.slope * point, math.nan)
+        floor = maximum(load(lowest, i) - rise, floor)
+        ceiling = minimum(load(highest, i) - rise, ceiling)
+    bottom, top = largest(floor), smallest(ceiling)
+    stretch.middle, stretch.margin = 0.5 * (top + bottom), 0.5 * (top - bottom) + ROUNDING
 
 
-@inner
-def cavitate(pipe: Record, points: Points, clock: Record) -> None:
+@inner_with(forceinline=False)
+def cavitate(ends: Record, pipe: Record, points: Points, clock: Record) -> None:
     """Hold a cavity wherever the liquid would fall below its vapour pressure.
 
     This is the discrete gas cavity model, fully implicit, as the free gas goes to zero. A cavity
     closes with exactly the volume that it had, so its collapse is continuous in the data.
     """
-    forward, backward = window(points, clock, pipe.first)
-    offset, vapor = 8 * pipe.first, clock.vapor
+    forward, backward = window(points, clock, ends.first)
+    offset, vapor = 8 * ends.first, clock.vapor
     static, pressures = doubles(points.static + offset), doubles(points.pressure + offset)
     highest, lowest = doubles(points.highest + offset), doubles(points.lowest + offset)
     cavity, largest = doubles(points.cavity + offset), doubles(points.largest_cavity + offset)
     formed_at = doubles(points.formed_at + offset)
     high, low, widest = -1e300, 1e300, 0.0
-    for i in range(1, pipe.reaches):
+    for i in range(1, ends.reaches):
         liquid = 0.5 * (forward[i] + backward[i]) - static[i]
         pressure = higher(liquid - cavity[i], vapor)
         size = higher(cavity[i] + vapor - liquid, 0.0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydronet.curves import Curve
-from hydronet.equipment import Equipment, Pipe
+from hydronet.equipment import Pipe
 from hydronet.errors import InputError
 from hydronet.network.checks import listed
 from hydronet.parameters import Schedule
@@ -36,7 +36,8 @@ class Grid:
 
 
 def _speeds_and_lengths(system: System) -> np.ndarray:
-    pairs = [(pipe.celerity(system.fluid), pipe.length) for pipe in system.pipes]
+    fluid = system.fluid
+    pairs = [value for pipe in system.pipes for value in (pipe.celerity(fluid), pipe.length)]
     return np.array(pairs).reshape(-1, 2).T
 
 
@@ -44,7 +45,7 @@ def choose_grid(
     system: System, duration: float, dx: float | None, dt: float | None, at_most: float = math.inf
 ) -> Grid:
     """With neither dx nor dt, the default step is `at_most` this, if that is affordable."""
-    pipes = list(system.pipes)
+    pipes = system.pipes.tolist()
     speed, length = system.derived(_speeds_and_lengths)
     travel = length / speed
     event, cause = system.derived(_fastest_event)
@@ -67,7 +68,7 @@ def choose_grid(
 
     _check_size(travel.sum() / dt, duration / dt)
     reaches, adjustment = _divide(travel, dt)
-    warnings = _coarseness(pipes, length, reaches)
+    warnings = _coarseness(system, length, reaches)
     if event < 2 * dt < math.inf:
         warnings.append(
             f"The time step of {dt:.3g} s is too long for {cause}, which acts in {event:.3g} s. "
@@ -136,35 +137,28 @@ def _profile_error(pipe: Pipe, reaches: int) -> float:
 
 
 def _fastest_event(system: System) -> tuple[float, str]:
-    fastest, cause = math.inf, ""
-    scheduled: dict[type, list[str]] = {}
-    for item in system.equipment:
-        if (names := scheduled.get(type(item))) is None:
-            declared = item.parameters.items()
-            names = scheduled[type(item)] = [k for k, p in declared if isinstance(p, Schedule)]
-        if (time := _action_time(item, names)) < fastest:
-            fastest, cause = time, item.label
-    return fastest, cause
+    times = [(item.response_time or math.inf, i) for i, item in system.overriding("response_time")]
+    for kind, members in system.kinds.items():
+        for name, parameter in kind.parameters.items():
+            for index in members if isinstance(parameter, Schedule) else ():
+                if isinstance(curve := getattr(system.equipment[index], name), Curve):
+                    times.append((_action_time(curve), index))
+    fastest, index = min(times, default=(math.inf, 0))
+    return fastest, system.equipment[index].label
 
 
-def _action_time(item: Equipment, schedules: list[str]) -> float:
+def _action_time(curve: Curve) -> float:
     """The time for a schedule to cross its range at its steepest, or to pass a brief pulse."""
-    time = item.response_time or math.inf
-    for name in schedules:
-        if isinstance(curve := getattr(item, name), Curve):
-            run, rise = np.diff(curve.x), np.abs(np.diff(curve.y))
-            ramps = (run > 0) & (rise > 0)
-            if ramps.any():
-                time = min(time, float(np.ptp(curve.y) * (run[ramps] / rise[ramps]).min()))
-            changes = np.flatnonzero(rise > 0)
-            holds = curve.x[changes[1:]] - curve.x[changes[:-1] + 1]
-            beside_a_step = (run[changes[1:]] == 0) | (run[changes[:-1]] == 0)
-            time = min(time, 2 * holds[beside_a_step & (holds > 0)].min(initial=math.inf))
-    return float(time)
+    run, rise = np.diff(curve.x), np.abs(np.diff(curve.y))
+    ramps, changes = (run > 0) & (rise > 0), np.flatnonzero(rise > 0)
+    steepest = np.ptp(curve.y) * (run[ramps] / rise[ramps]).min() if ramps.any() else math.inf
+    holds = curve.x[changes[1:]] - curve.x[changes[:-1] + 1]
+    beside_a_step = (run[changes[1:]] == 0) | (run[changes[:-1]] == 0)
+    return float(min(steepest, 2 * holds[beside_a_step & (holds > 0)].min(initial=math.inf)))
 
 
-def _coarseness(pipes: list[Pipe], length: np.ndarray, reaches: np.ndarray) -> list[str]:
-    warnings = []
+def _coarseness(system: System, length: np.ndarray, reaches: np.ndarray) -> list[str]:
+    pipes, hilly, warnings = system.pipes, system.has_profile, []
     lumped = np.flatnonzero(reaches == 0)
     if length[lumped].sum() > 0.05 * length.sum():
         warnings.append(
@@ -172,8 +166,8 @@ def _coarseness(pipes: list[Pipe], length: np.ndarray, reaches: np.ndarray) -> l
             f"step, and is lumped with no waves inside: {listed(pipes[i].name for i in lumped)}. "
             "Give a smaller dx or dt."
         )
-    for pipe, count in zip(pipes, reaches.tolist(), strict=True):
-        if pipe.profile is not None and (error := _profile_error(pipe, count)) > 2 * PROFILE_ERROR:
+    for pipe, count in zip(pipes[hilly], reaches[hilly].tolist(), strict=True):
+        if (error := _profile_error(pipe, count)) > 2 * PROFILE_ERROR:
             warnings.append(
                 f"The grid may miss a summit or a valley of {pipe.label} by {error:.1f} m, and the "
                 "pressure there by as much head. Give a smaller dx."

@@ -3,9 +3,9 @@
 import numpy as np
 
 
-def record(floats: str, integers: str = "", more_floats: str = "") -> np.dtype:
-    """A record type from the names of its fields."""
-    parts = ((floats, "f8"), (integers, "i8"), (more_floats, "f8"))
+def record(floats: str, integers: str = "", indices: str = "") -> np.dtype:
+    """A record type from the names of its fields. An index is unsigned, which is quicker."""
+    parts = ((floats, "f8"), (integers, "i8"), (indices, "u4"))
     return np.dtype([(name, kind) for names, kind in parts for name in names.split()], align=True)
 
 
@@ -24,29 +24,51 @@ NODE = record(
 ITEM = record(
     "time dt flow upstream_pressure downstream_pressure drop elevation density impedance smoothing "
     "upstream_backing downstream_backing fall volume last_flow jolt least_flow most_flow",
-    "upstream downstream equation update fields slot status",
+    "equation update fields slot status",
+    "upstream downstream",
 )
 
-# A pipe on the grid, whose points start at `first`. `admittance` is 1/B.
-# `friction` is the kernel for the fields at `wall`, or zero for the square law.
+# A pipe on the grid, whose points start at `first`: what every step needs. `admittance` is 1/B.
+ENDS = record(
+    "admittance arriving_upstream arriving_downstream inflow outflow volume",
+    indices="upstream downstream first reaches",
+)
+# The rest of it. `friction` is the kernel for the fields at `wall`, if the sweep does not apply it.
 PIPE = record(
-    "admittance arriving_upstream arriving_downstream leaving_upstream leaving_downstream "
-    "inflow outflow volume",
-    "upstream downstream first reaches cavitating status friction wall item cavities_step",
-    "highest highest_at lowest lowest_at",
+    "highest highest_at lowest lowest_at", "cavitating status friction wall item cavities_step"
 )
+# A pipe's loss table, and the two intervals of it that are kept at hand: see loss_table.py.
+WALL = record("reaches resistance scale table lowest highest least most")
+NEAR = "start end corner a b c d"
 
-# CHUNK points from `first`, the pipes that they belong to, and how to apply the square law.
-# Inside one pipe they share a `damping`, and F + G between `floor` and `ceiling` is no new extreme.
-CHUNK = 128
-CHUNKS = record("damping floor ceiling", "first first_pipe last_pipe method is_inside")
-NO_FRICTION, BY_SERIES, BY_ROOT = range(3)
+# `count` reaches of one pipe from the point `first`, and the `method` that gives their friction.
+# For the square law, `d` is R/B², and `a` to `c` are the factors of its series.
+# F + G within `margin` of a sloping line is no new extreme; beyond that, the stretch has `strayed`.
+STRETCH_REACHES = 256
+STRETCH = record(
+    f"middle slope margin {NEAR}", indices="first count method is_first pipe item strayed"
+)
+BY_SERIES, BY_ROOT, FROM_NEAR, FROM_TABLE = range(4)
+
+# A pipe's end at a node. `offer` is the place of the flow that it would give at zero head.
+JOIN = record("", indices="node offer")
+
+# Where a part starts in each list of parts.py, and the `turn` for which it is free to be taken.
+PART = record("", "turn cavitating", "pipes stretches junctions nodes joins items lone blocks")
+
+# The threads. A turn is one phase of one step; `done` counts the parts finished in it.
+CREW = record("", "turn limit done size give_way")
 
 # Equipment joined with no pipe between: `size` unknowns from `first`, with this half bandwidth.
 BLOCK = record("impedance", "first size band")
 
-# An item that is alone in its `block`. A `give` is the pressure per flow at that node.
-LONE = record("upstream_give downstream_give", "item block")
+# An item that is alone in its `block`. A `give` is the pressure per flow at that node. A `pull` is
+# the item's flow per flow offered there, and `pulled` the sum of those flows at the last step.
+LONE = record(
+    "upstream_give downstream_give upstream_pull downstream_pull pulled "
+    "residual by_upstream by_downstream by_flow",
+    indices="item block upstream downstream is_solved",
+)
 
 # Writes the value of `table` to the address `target`, on a clock that reads zero at `start`.
 SCHEDULE = record("table start", "target")
@@ -63,4 +85,9 @@ EVENT = record("time", "owner index before after")
 OF_ITEM, OF_NODE, OF_PIPE, OF_TRIGGER = range(4)
 
 # `shift` is how far the waves have slid through their arrays, and `slack` how far they can.
-CLOCK = record("time dt vapor tolerance", "step steps stride row events shift slack")
+# A step writes the first `direct` values of a row itself, to `readings`: in `history`, or `spare`.
+CLOCK = record(
+    "time dt vapor tolerance",
+    "step steps stride row shift slack history direct readings spare by_blocks has_kernels "
+    "unsolved events",
+)

@@ -3,10 +3,13 @@
 Its node pressures are linear in its flow, so Newton's method has one unknown and needs no matrix.
 """
 
+from typing import Any
+
 import numpy as np
 
 from hydronet.compiled import inner
 from hydronet.equipment.base import Record
+from hydronet.machine import higher
 from hydronet.solvers.calls import equation
 from hydronet.solvers.layout import LONE
 from hydronet.solvers.system import TYPICAL_PRESSURE, System
@@ -15,7 +18,8 @@ MOST_STEPS = 6
 
 
 def find_lone_items(system: System, active: np.ndarray, block_of: np.ndarray) -> np.ndarray:
-    items, nodes = system.items[active], system.nodes
+    items = {end: system.items[end][active] for end in ("upstream", "downstream")}
+    nodes = system.nodes
     block = block_of[items["downstream"]]
     has_pipes = np.append(np.isinf(nodes["ceiling"][:-1]), True)
     is_lone = np.bincount(block)[block] == 1
@@ -24,48 +28,84 @@ def find_lone_items(system: System, active: np.ndarray, block_of: np.ndarray) ->
     lone["item"], lone["block"] = active[is_lone], block[is_lone]
     for end in ("upstream", "downstream"):
         give = np.append(1 / nodes["admittance"][:-1], 0.0)
-        lone[f"{end}_give"] = give[items[end][is_lone]]
+        lone[end], lone[f"{end}_give"] = items[end][is_lone], give[items[end][is_lone]]
     return lone
 
 
 @inner
-def _newton_step(lone: Record, item: Record, nodes: np.ndarray, clock: Record) -> bool:
-    """Improve the flow. If it is good, and leaves no cavity, set the pressures and say so."""
-    inlet, outlet, flow = nodes[item.upstream], nodes[item.downstream], item.flow
-    upstream = (inlet.source - flow) * lone.upstream_give
-    downstream = (outlet.source + flow) * lone.downstream_give
+def _pulled(lone: Record, nodes: np.ndarray) -> float:
+    inlet, outlet = nodes[lone.upstream], nodes[lone.downstream]
+    return lone.upstream_pull * inlet.source + lone.downstream_pull * outlet.source
+
+
+@inner
+def _place(lone: Record, item: Record, nodes: np.ndarray, flow: float) -> None:
+    upstream = (nodes[lone.upstream].source - flow) * lone.upstream_give
+    downstream = (nodes[lone.downstream].source + flow) * lone.downstream_give
     item.upstream_pressure, item.downstream_pressure = upstream, downstream
-    item.time, item.drop = clock.time, upstream - downstream + item.fall
-    residual, by_upstream, by_downstream, by_flow = equation(item)
-    slope = by_flow + by_downstream * lone.downstream_give - by_upstream * lone.upstream_give
-    step = -residual / slope
-    item.flow = flow + step
-    scale = max(abs(downstream), TYPICAL_PRESSURE)
-    if not abs(step) * (lone.upstream_give + lone.downstream_give) <= clock.tolerance * scale:
-        return False
-    upstream -= step * lone.upstream_give
-    downstream += step * lone.downstream_give
-    if upstream < inlet.vapor or downstream < outlet.vapor or inlet.cavity + outlet.cavity > 0:
-        return False
-    inlet.pressure, outlet.pressure = upstream, downstream
-    return True
+    item.flow, item.drop = flow, upstream - downstream + item.fall
+
+
+@inner
+def _newton_step(lone: Record, item: Record, nodes: np.ndarray, clock: Record) -> bool:
+    """Improve the flow, from the row just found. Was that step small enough?"""
+    by_upstream = lone.by_upstream * lone.upstream_give
+    by_downstream = lone.by_downstream * lone.downstream_give
+    ease = -1 / (lone.by_flow + by_downstream - by_upstream)
+    step, scale = lone.residual * ease, higher(abs(item.downstream_pressure), TYPICAL_PRESSURE)
+    lone.upstream_pull, lone.downstream_pull = by_upstream * ease, by_downstream * ease
+    lone.pulled = _pulled(lone, nodes)
+    _place(lone, item, nodes, item.flow + step)
+    return abs(step) * (lone.upstream_give + lone.downstream_give) <= clock.tolerance * scale
 
 
 @inner
 def solve_lone_items(
-    lone: np.ndarray, waiting: np.ndarray, nodes: np.ndarray, items: np.ndarray, clock: Record
+    lone: np.ndarray,
+    pending: np.ndarray,
+    first: Any,
+    end: Any,
+    nodes: np.ndarray,
+    items: np.ndarray,
+    clock: Record,
 ) -> int:
-    """Solve them side by side, so that their square roots overlap. List and count the rest."""
-    count = len(lone)
-    for index in range(count):
-        waiting[index] = index
+    """Solve some side by side, in short loops whose square roots and divisions overlap.
+
+    Those that fail, or need a cavity, are listed in `pending` up to the place that is returned.
+    """
+    for index in range(first, end):  # what the last derivatives predict saves an evaluation
+        one, item = lone[index], items[lone[index].item]
+        _place(one, item, nodes, item.flow + (_pulled(one, nodes) - one.pulled))
+        item.time, pending[index] = clock.time, index
+    last = end
     for _ in range(MOST_STEPS):
-        left = 0
-        for place in range(count):
-            index = waiting[left] = waiting[place]
-            left += not _newton_step(lone[index], items[lone[index].item], nodes, clock)
-        count = left
-    for place in range(count):
-        item = items[lone[waiting[place]].item]
-        item.flow = item.last_flow
-    return count
+        for place in range(first, last):
+            one = lone[pending[place]]
+            one.residual, one.by_upstream, one.by_downstream, one.by_flow = equation(
+                items[one.item]
+            )
+        for place in range(first, last):
+            one = lone[pending[place]]
+            one.is_solved = _newton_step(one, items[one.item], nodes, clock)
+        left = first
+        for place in range(first, last):
+            index = pending[left] = pending[place]
+            left += not lone[index].is_solved
+        last = left
+        if last == first:
+            break
+    last = first
+    for index in range(first, end):
+        one, item = lone[index], items[lone[index].item]
+        inlet, outlet = nodes[one.upstream], nodes[one.downstream]
+        is_liquid = (
+            item.upstream_pressure >= inlet.vapor and item.downstream_pressure >= outlet.vapor
+        )
+        if one.is_solved and is_liquid and not inlet.cavity + outlet.cavity > 0:
+            outlet.pressure = item.downstream_pressure
+            if one.upstream_give > 0:  # the atmosphere is every thread's, and is not written
+                inlet.pressure = item.upstream_pressure
+        else:
+            one.upstream_pull = one.downstream_pull = one.pulled = 0.0
+            item.flow, pending[last], last = item.last_flow, index, last + 1
+    return last

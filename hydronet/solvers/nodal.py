@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from hydronet.solvers.calls import evaluate
-from hydronet.solvers.layout import PIPE
+from hydronet.solvers.layout import ENDS
 from hydronet.solvers.system import TYPICAL_PRESSURE, System
 
 # Added to the Jacobian's diagonal, never to a residual. It leaves a sealed node's pressure and a
@@ -63,7 +63,7 @@ class NodalSystem:
     ) -> None:
         self.system, self.dt, self.cavitation = system, dt, cavitation
         self.active = np.arange(len(system.items)) if active is None else active
-        self.pipes = np.zeros(0, PIPE) if pipes is None else pipes
+        self.pipes = np.zeros(0, ENDS) if pipes is None else pipes
         self.nodes = system.nodes[:-1]
         self.smoothing, self.is_stubborn = 0.0, False
 
@@ -84,6 +84,11 @@ class NodalSystem:
             np.flatnonzero(self.leaves < air),
             np.flatnonzero(self.enters < air),
         )
+
+    @property
+    def gridded(self) -> np.ndarray:
+        """The items that are pipes on the grid."""
+        return np.setdiff1d(np.arange(len(self.system.items)), self.active)
 
     @cached_property
     def pattern(self) -> tuple[np.ndarray, np.ndarray]:
@@ -184,5 +189,5 @@ class NodalSystem:
         """Whose row or unknown this is."""
         if index < len(self.nodes):
             return f"node {self.system.node_names[index]!r}"
-        owners = np.concatenate([self.active, self.pipes["item"], self.pipes["item"]])
+        owners = np.concatenate([self.active, self.gridded, self.gridded])
         return self.system.equipment[owners[index - len(self.nodes)]].label

@@ -51,20 +51,6 @@ class Packed:
                 values[:, index] = self._resolve(column, owners, name) if is_special else column
         self._locate()
 
-    @classmethod
-    def alike(cls, kernels: Any, columns: dict[str, Any]) -> Self:
-        """Owners of one kind, from an array for each field, or a Scratch that each gets one of."""
-        packed, count = cls([]), len(next(iter(columns.values())))
-        if count:
-            values = np.zeros((count, len(columns)))
-            for index, column in enumerate(columns.values()):
-                if isinstance(column, Scratch):
-                    column = packed._scratch(np.full(count, column.size))
-                values[:, index] = column
-            packed.groups.append(Group(kernels, tuple(columns), np.arange(count), values))
-            packed._locate()
-        return packed
-
     def copy(self) -> Self:
         """The same fields with their own state, which shares the tables."""
         twin = copy.copy(self)

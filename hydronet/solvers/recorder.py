@@ -8,6 +8,7 @@ import numpy as np
 from hydronet.errors import InputError
 from hydronet.solvers.layout import PROBE
 from hydronet.solvers.packing import field_addresses
+from hydronet.solvers.pipe_grid import PipeGrid
 from hydronet.solvers.system import System
 
 MOST_OUTLET_VALUES = 500_000
@@ -33,32 +34,32 @@ class Stretch(NamedTuple):
 def recorded_fields(system: System) -> dict[str, tuple[list[int], str]]:
     """For each field that equipment asks to have recorded, its owners and its unit."""
     found: dict[str, tuple[list[int], str]] = {"opening": ([], "")}
-    for index in np.flatnonzero(~system.is_pipe).tolist():
-        for field, unit in system.equipment[index].recorded.items():
+    for index, item in system.overriding("recorded"):
+        for field, unit in item.recorded.items() if not system.is_pipe[index] else ():
             found.setdefault(field, ([], unit))[0].append(index)
     return found
 
 
-def flow_addresses(system: System, pipes: np.ndarray, end: str = "inflow") -> np.ndarray:
+def flow_addresses(system: System, points: PipeGrid, end: str = "inflow") -> np.ndarray:
     """Where each item's flow is kept during a run."""
     flows = field_addresses(system.items, "flow")
-    flows[pipes["item"]] = field_addresses(pipes, end)
+    flows[points.pipes["item"]] = field_addresses(points.ends, end)
     return flows
 
 
-def outlet_channel(system: System, pipes: np.ndarray) -> dict[str, Channel]:
-    outflows = flow_addresses(system, pipes, "outflow")[system.is_pipe]
+def outlet_channel(system: System, points: PipeGrid) -> dict[str, Channel]:
+    outflows = flow_addresses(system, points, "outflow")[system.is_pipe]
     return {"outlet_flow": Channel(list(system.network.pipes), outflows, "")}
 
 
-def standard_channels(system: System, pipes: np.ndarray, rows: int) -> dict[str, Channel]:
+def standard_channels(system: System, points: PipeGrid, rows: int) -> dict[str, Channel]:
     """Many outlet flows are left out, for a second run to find if they are asked for."""
     channels = {
         "pressure": Channel(system.node_names, field_addresses(system.nodes, "pressure")[:-1], ""),
-        "flow": Channel(list(system.item_index), flow_addresses(system, pipes), ""),
+        "flow": Channel(list(system.item_index), flow_addresses(system, points), ""),
     }
     if rows * len(system.pipes) <= MOST_OUTLET_VALUES:
-        channels |= outlet_channel(system, pipes)
+        channels |= outlet_channel(system, points)
     for field, (owners, unit) in system.derived(recorded_fields).items():
         sources = np.array([system.fields.address(owner, field) for owner in owners], np.int64)
         channels[f".{field}"] = Channel([system.equipment[i].name for i in owners], sources, unit)
@@ -66,17 +67,17 @@ def standard_channels(system: System, pipes: np.ndarray, rows: int) -> dict[str,
 
 
 def probe_channels(
-    system: System, pipes: np.ndarray, stretches: Sequence[Stretch]
+    system: System, points: PipeGrid, stretches: Sequence[Stretch]
 ) -> tuple[np.ndarray, dict[str, Channel]]:
     """A probe for each stretch that is on the grid. Of a lumped pipe, only the flow is read."""
     if not stretches:
         return np.zeros(0, PROBE), {}
     owners = np.array([system.item_index[stretch.pipe] for stretch in stretches])
-    gridded = np.isin(owners, pipes["item"])
+    gridded = np.isin(owners, points.pipes["item"])
     probes = np.zeros(gridded.sum(), PROBE)
-    probes["pipe"] = np.searchsorted(pipes["item"], owners[gridded])
+    probes["pipe"] = np.searchsorted(points.pipes["item"], owners[gridded])
     shares = np.array([stretch[1:] for stretch in stretches])[gridded]
-    probes["start"], probes["end"] = pipes["reaches"][probes["pipe"]] * shares.T
+    probes["start"], probes["end"] = points.ends["reaches"][probes["pipe"]] * shares.T
     channels = {}
     for field in ("pressure", "flow", "force"):
         sources = field_addresses(system.items, "flow")[owners]

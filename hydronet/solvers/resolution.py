@@ -2,11 +2,24 @@
 
 import numpy as np
 
+from hydronet.solvers.grid import Grid, choose_grid
+from hydronet.solvers.recorder import MOST_VALUES
 from hydronet.solvers.transient import Run
 
 ABRUPT = 0.2  # of a pipe's whole change of flow, in one step
 MATERIAL = 0.02  # of the swing of pressure at its ends
 RINGING = 0.2  # the overshoot of a lumped pipe one reach long, when its flow stops at once
+MOST_REFINEMENTS = 3  # of the default grid, each to a quarter of the step
+
+
+def finer_grid(run: Run) -> Grid | None:
+    """A grid to run again on, if this was the default, missed some waves, and can be refined."""
+    settings = run.settings
+    is_large = settings.record_every is None and run.arrays.history.size > MOST_VALUES / 40
+    if settings.dx is not None or settings.dt is not None or is_large or not unresolved_pipes(run):
+        return None
+    finer = choose_grid(run.system, settings.duration, None, None, run.grid.dt / 4)
+    return finer if finer.dt <= run.grid.dt / 2 else None
 
 
 def unresolved_pipes(run: Run) -> list[str]:
@@ -22,7 +35,7 @@ def unresolved_pipes(run: Run) -> list[str]:
         return []
     widest = np.zeros(len(run.arrays.blocks) + 1)  # admittance, of the gridded pipes at each block
     for end in ("upstream", "downstream"):
-        np.maximum.at(widest, run.block_of[points.pipes[end]], points.pipes["admittance"])
+        np.maximum.at(widest, run.block_of[points.ends[end]], points.ends["admittance"])
     around, own = widest[run.block_of[items["downstream"]]], points.impedance[lumped]
     missed = np.maximum(own - np.divide(1, around, out=np.zeros(len(own)), where=around > 0), 0)
     reaches = (grid.length / grid.wave_speed)[lumped] / grid.dt

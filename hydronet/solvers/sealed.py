@@ -7,10 +7,9 @@ of it, and at least atmospheric pressure at its highest point. A check valve may
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from hydronet.network.checks import listed
+from hydronet.network.listing import connected_parts
 from hydronet.solvers.nodal import TRACE_STORAGE, NodalSystem
 from hydronet.solvers.yield_steady import SLIGHT_CREEP, can_be_still, let_creep, set_creep
 
@@ -26,19 +25,23 @@ class SealedSections:
             nudged = nodal.at(np.concatenate([x[:count], x[count:] + sign * NUDGE]))
             joined &= nudged.rows[1:3] != 0
         # An item that holds only one of its pressures ties that node to the atmosphere.
-        ends = np.where(joined, [nodal.leaves, nodal.enters], count)
-        ties = sparse.coo_array((np.ones(ends.shape[1]), tuple(ends)), shape=(count + 1,) * 2)
-        self.section = connected_components(ties, directed=False)[1]
+        starts, ends = np.where(joined, [nodal.leaves, nodal.enters], count)
+        self.section = connected_parts(starts, ends, count + 1)
         self.is_sealed = self.section != self.section[-1]
 
     def any(self) -> bool:
         return bool(self.is_sealed.any())
 
+    def _given(self) -> dict[int, float]:
+        """The sealed nodes that have a `sealed_pressure`."""
+        system = self.nodal.system
+        nodes = {i: system.network.nodes[system.node_names[i]] for i in self.is_sealed.nonzero()[0]}
+        return {i: n.sealed_pressure for i, n in nodes.items() if n.sealed_pressure is not None}
+
     def relaxed(self) -> np.ndarray:
         """The unknowns, with each sealed section moved to its chosen pressure."""
         nodal, section = self.nodal, self.section
-        nodes = list(nodal.system.network.nodes.values())
-        count, sections = len(nodes), section.max() + 1
+        count, sections = len(nodal.nodes), section.max() + 1
         pressure = np.append(self.x[:count], 0.0)
         level = pressure + nodal.system.nodes["static"]
 
@@ -53,9 +56,8 @@ class SealedSections:
         start, end = nodal.leaves[out], nodal.enters[out]
         np.minimum.at(shift, section[start], level[end] - level[start])
         shift = np.where(np.isinf(shift), floor, np.maximum(shift, floor))
-        for index in np.flatnonzero(self.is_sealed):
-            if (given := nodes[index].sealed_pressure) is not None:
-                shift[section[index]] = given - pressure[index]
+        for index, given in self._given().items():
+            shift[section[index]] = given - pressure[index]
         x = self.x.copy()
         x[:count] += np.where(self.is_sealed, shift[section], 0.0)[:-1]
         return x
@@ -78,10 +80,8 @@ class SealedSections:
     def warnings(self) -> list[str]:
         """Only pipes hold enough liquid for the choice to matter."""
         system = self.nodal.system
-        nodes = system.network.nodes.values()
-        told = [self.section[i] for i, node in enumerate(nodes) if node.sealed_pressure is not None]
-        free = self.is_sealed & ~np.isin(self.section, told)
-        count = len(nodes)
+        free = self.is_sealed & ~np.isin(self.section, self.section[list(self._given())])
+        count = system.atmosphere
         free[:count] &= np.abs(self.relaxed() - self.x)[:count] < 1  # else a check valve set it
         pipes = np.flatnonzero(system.is_pipe & free[self.nodal.enters])
         if not len(pipes):

@@ -18,19 +18,19 @@ class NodeMatrix:
 
     def __init__(self, system: System) -> None:
         count = system.atmosphere
-        up, down = system.items["upstream"], system.items["downstream"]
-        is_link = up < count
-        ties = sparse.csc_matrix(
-            (np.ones(is_link.sum()), (up[is_link], down[is_link])), (count,) * 2
-        )
-        ties = ties + ties.T
-        laplacian = sparse.diags(np.asarray(ties.sum(axis=0)).ravel() + 1e-9) - ties
+        up, down, is_link = system.upstream, system.downstream, system.upstream < count
+        ends = np.array([up[is_link], down[is_link]])
+        places = (np.append(way, np.arange(count)) for way in (ends, ends[::-1]))
+        degrees = np.bincount(ends.ravel(), minlength=count)
+        entries = np.append(-np.ones(ends.size), degrees + 1e-9)
+        laplacian = sparse.csc_matrix((entries, tuple(places)), (count, count))
         options = {"SymmetricMode": True, "Equil": False}
-        factors = splu(laplacian.tocsc(), "MMD_AT_PLUS_A", 0.0, 1, 1, options)
-        lower = sparse.tril(factors.L, -1, "csc")
-        lower.sort_indices()
+        factors = splu(laplacian, "MMD_AT_PLUS_A", 0.0, 1, 1, options)
+        lower = factors.L
+        lower.sort_indices()  # so each column starts with its diagonal, which is left out
         self.order = factors.perm_c.astype(np.int64)
-        self.starts, self.rows = lower.indptr.astype(np.int64), lower.indices.astype(np.int64)
+        self.starts = lower.indptr - np.arange(count + 1, dtype=np.int64)
+        self.rows = np.delete(lower.indices, lower.indptr[:-1]).astype(np.int64)
         self.up, self.down = np.append(self.order, -1)[up], self.order[down]
         keys = np.repeat(np.arange(count), np.diff(self.starts)) * count + self.rows
         first, second = np.minimum(self.up, self.down), np.maximum(self.up, self.down)

@@ -1,16 +1,18 @@
 """A network as flat arrays."""
 
 import copy
+import itertools
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
 from numba import types
 
-from hydronet.equipment import Pipe, Tank
+from hydronet.equipment import Tank
 from hydronet.machine import ROW
 from hydronet.network import Network
 from hydronet.network.checks import check_network
+from hydronet.network.listing import Listing
 from hydronet.solvers.layout import ITEM, NODE
 from hydronet.solvers.packing import Packed
 
@@ -20,7 +22,7 @@ TYPICAL_VELOCITY = 1.0  # m/s
 T = TypeVar("T")
 
 
-class System:
+class System(Listing):
     """The nodes and items of a network, with their state. Solving changes this, not the network.
 
     The network keeps its unsolved arrays until it is added to, so a second solve only copies them.
@@ -40,19 +42,12 @@ class System:
         self.items["fields"] = self.fields.addresses
 
     def _lay_out(self, network: Network) -> None:
-        self.warnings, self.fluid = check_network(network), network.fluid
+        super().__init__(network)
+        self.warnings, self.fluid = check_network(network, self), network.fluid
         self._derived: dict[Callable[..., Any], Any] = {}
-        self.equipment = list(network.equipment.values())
-        self.node_names = list(network.nodes)
-        self.node_index = {name: index for index, name in enumerate(self.node_names)}
-        self.item_index = {name: index for index, name in enumerate(network.equipment)}
-        self.elevation = np.array(list(network.elevations.values()))
-
-        self.is_pipe = np.array([isinstance(item, Pipe) for item in self.equipment])
-        self.sets_pressure = np.array([item.sets_pressure for item in self.equipment])
-        self.pipes = np.fromiter(network.pipes.values(), object)
+        heights = map(self.stated_heights.get, self.node_names, itertools.repeat(0.0))
+        self.elevation = np.fromiter(heights, float)
         self.pipe_areas = np.array([pipe.area for pipe in self.pipes])
-        self.has_profile = np.array([pipe.profile is not None for pipe in self.pipes], bool)
 
         fluid = self.fluid
         self.nodes = np.zeros(len(self.node_names) + 1, NODE)
@@ -86,7 +81,7 @@ class System:
 
     def at_pipe_ends(self, values: np.ndarray) -> np.ndarray:
         """For each node, the sum of a value over the pipes that meet there."""
-        ends = (self.items[end][self.is_pipe] for end in ("upstream", "downstream"))
+        ends = self.upstream[self.is_pipe], self.downstream[self.is_pipe]
         return np.add(*(np.bincount(end, values, self.atmosphere) for end in ends), dtype=float)
 
     def derived(self, work_out: Callable[["System"], T]) -> T:
@@ -98,10 +93,8 @@ class System:
 
     def _items(self) -> np.ndarray:
         items = np.zeros(len(self.equipment), ITEM)
-        ends = [item.nodes for item in self.equipment]
-        index, air = self.node_index, self.atmosphere
-        up = items["upstream"] = np.array([index[e[0]] if len(e) == 2 else air for e in ends])
-        down = items["downstream"] = np.array([index[e[-1]] for e in ends])
+        air = self.atmosphere
+        up, down = items["upstream"], items["downstream"] = self.upstream, self.downstream
         static = self.nodes["static"]
         items["fall"] = np.where(up == air, 0.0, static[up] - static[down])
         items["elevation"] = self.elevation[down]

@@ -1,5 +1,6 @@
 """Set up a transient from the steady state, and drive the compiled loop."""
 
+import copy
 import dataclasses
 import time
 from collections.abc import Callable, Sequence
@@ -11,12 +12,14 @@ from hydronet.errors import InputError, SolverError
 from hydronet.network import Network
 from hydronet.solvers.blocks import find_blocks
 from hydronet.solvers.controls import wire_controls
+from hydronet.solvers.crew import count_threads, new_crew, together
 from hydronet.solvers.grid import Grid
 from hydronet.solvers.layout import CLOCK, EVENT
-from hydronet.solvers.lone_items import find_lone_items
-from hydronet.solvers.loop import UNSOLVED, Arrays, advance
+from hydronet.solvers.loop import PHASES, RETURN, advance
 from hydronet.solvers.newton import solve
 from hydronet.solvers.nodal import TRACE_STORAGE, NodalSystem
+from hydronet.solvers.parts import divide
+from hydronet.solvers.phases import Arrays, first_source
 from hydronet.solvers.pipe_grid import SLACK, PipeGrid
 from hydronet.solvers.recorder import (
     Stretch,
@@ -66,45 +69,52 @@ class Run:
 
         self.points = PipeGrid(system, grid, settings.friction, self.vapor)
         self.held_at_start = self.points.held(shift=0)
-        pipes = self.points.pipes
+        points = self.points
         is_active = np.ones(len(system.items), bool)
-        is_active[pipes["item"]] = False
+        is_active[points.pipes["item"]] = False
         self.active = np.flatnonzero(is_active)
-        blocks, work, self.block_of = find_blocks(system, self.active)
+        blocks, self._work, self.block_of = find_blocks(system, self.active)
         self._start_nodes(blocks, self.block_of)
         system.items["dt"][self.active] = grid.dt
         for field in ("last_flow", "least_flow", "most_flow"):
             system.items[field] = system.items["flow"]
 
-        probes, self.channels = probe_channels(system, pipes, stretches)
-        if not stretches:
-            self.channels = (
-                outlet_channel(system, pipes) if outlets else standard_channels(system, pipes, rows)
-            )
+        probes, self.channels = probe_channels(system, points, stretches)
+        if outlets:
+            self.channels = outlet_channel(system, points)
+        elif not stretches:
+            self.channels = standard_channels(system, points, rows)
         sources = np.concatenate([channel.sources for channel in self.channels.values()])
         history = np.empty(
             (count_rows(grid.steps, self.stride, len(sources), grid.dt), len(sources))
         )
+        self._spare = np.empty(system.atmosphere + len(system.items))
 
-        self.clock = np.zeros(1, CLOCK)
-        self.clock[["dt", "vapor", "tolerance"]] = grid.dt, self.vapor, settings.tolerance
-        self.clock[["steps", "stride", "slack"]] = grid.steps, self.stride, SLACK
-        schedules, triggers, starts = wire_controls(system, pipes)
+        self.clock = clock = np.zeros(1, CLOCK)
+        clock[["dt", "vapor", "tolerance"]] = grid.dt, self.vapor, settings.tolerance
+        clock[["steps", "stride", "slack"]] = grid.steps, self.stride, SLACK
+        clock[["history", "spare"]] = history.ctypes.data, self._spare.ctypes.data
+        clock["direct"] = 0 if stretches or outlets else len(self._spare)
+        clock["by_blocks"] = settings.solver == "auto"
+        clock["has_kernels"] = points.pipes["friction"].any()
+        schedules, triggers, starts = wire_controls(system, points)
         log = np.empty(len(system.items) + len(system.nodes) + len(triggers) + 4096, EVENT)
-        lone = find_lone_items(system, self.active, self.block_of)
-        waiting = np.append(lone["block"], np.setdiff1d(np.arange(len(blocks)), lone["block"]))
+        parts = divide(system, points, self.active, self.block_of)
+        parts.places["turn"] = RETURN  # step 0 is only recorded
         self.arrays = Arrays(
-            clock=self.clock,
+            clock=clock,
+            crew=new_crew(count_threads(len(parts.places) - 1), RETURN),
+            parts=parts,
             nodes=system.nodes,
+            levels=points.levels,
             items=system.items,
-            active=self.active,
-            pipes=pipes,
-            points=self.points.points,
-            chunks=self.points.chunks,
             blocks=blocks,
-            work=work,
-            lone=lone,
-            waiting=waiting,
+            ends=points.ends,
+            offers=np.zeros(2 * len(points.ends)),
+            pipes=points.pipes,
+            walls=points.walls,
+            stretches=points.stretches,
+            points=points.points,
             schedules=schedules,
             triggers=triggers,
             starts=starts,
@@ -113,7 +123,7 @@ class Run:
             sources=sources,
             history=history,
         )
-        self.events = [log[:0].copy()]
+        self._logs = [log[:0].copy()]
         self._nodal: NodalSystem | None = None
 
     def _check_tanks(self) -> None:
@@ -152,14 +162,14 @@ class Run:
         nodes["ceiling"] = np.where(trace > 0, CEILING + np.abs(nodes["pressure"]).max(), np.inf)
         nodes["pressure"] = np.maximum(nodes["pressure"], nodes["vapor"])
         nodes["highest"] = nodes["lowest"] = nodes["last_pressure"] = nodes["pressure"]
-        nodes["source"] = nodes["storage"] * nodes["pressure"]
+        terms = (nodes[field] for field in ("storage", "admittance", "pressure", "static"))
+        nodes["source"] = first_source(*terms)
 
     @property
     def nodal(self) -> NodalSystem:
         if self._nodal is None:
-            pipes = self.points.pipes
             self._nodal = NodalSystem(
-                self.system, self.active, pipes, self.grid.dt, self.settings.cavitation
+                self.system, self.active, self.points.ends, self.grid.dt, self.settings.cavitation
             )
         return self._nodal
 
@@ -167,27 +177,32 @@ class Run:
     def step(self) -> int:
         return int(self.clock["step"][0])
 
-    def march(self, progress: Callable[[float], object] | None = None) -> None:
+    def march(self, progress: Callable[[float], object] = lambda done: None) -> None:
         """Run to the end. After a SolverError, what was recorded until then is still good."""
-        by_blocks = self.settings.solver == "auto"
-        chunk = max(1_000_000 // (self.points.count + 100 * len(self.active)), 1)
-        resume, reported = True, time.perf_counter()
-        while resume or self.step < self.grid.steps:
-            began, until = time.perf_counter(), min(self.step + chunk, self.grid.steps)
-            resume = advance(self.arrays, until, by_blocks, resume) == UNSOLVED
-            if self.clock["events"][0]:
-                self.events.append(self.arrays.events[: self.clock["events"][0]].copy())
-                self.clock["events"] = 0
-            now = time.perf_counter()
-            if resume:
-                self._solve_whole(by_scipy=not by_blocks)
-            else:
-                chunk = max(int(chunk * min(SLICE / max(now - began, 1e-6), 4)), 1)
-            if progress is not None and now - reported > SLICE / 2:
-                progress(self.step / self.grid.steps)
-                reported = now
-        if progress is not None:
-            progress(1.0)
+        arrays, steps = self.arrays, self.grid.steps
+        clock, crew = arrays.clock[0], arrays.crew[0]
+        rooms = [copy.deepcopy(self._work) for _ in range(crew["size"])]
+        chunk = max(2_000_000 // (self.points.count + 100 * len(self.active)), 1)
+        advance(arrays, rooms[0], 0)  # does nothing yet, but compiles where Ctrl-C can reach it
+        reported = time.perf_counter()
+        with together(len(rooms), lambda seat: advance(arrays, rooms[seat], seat)) as go_on:
+            while crew["turn"] < PHASES * (steps + 1):
+                crew["limit"] = PHASES * min(self.step + chunk, steps + 1)
+                began = time.perf_counter()
+                go_on()
+                if clock["events"]:
+                    self._logs.append(arrays.events[: clock["events"]].copy())
+                    clock["events"] = 0
+                now = time.perf_counter()
+                if clock["unsolved"]:
+                    self._solve_whole(by_scipy=not clock["by_blocks"])
+                    clock["unsolved"] = False
+                else:
+                    chunk = max(int(chunk * min(SLICE / max(now - began, 1e-6), 4)), 1)
+                if now - reported > SLICE / 2:
+                    progress(self.step / steps)
+                    reported = now
+        progress(1.0)
 
     def _solve_whole(self, by_scipy: bool) -> None:
         """Solve the step that the loop has begun, as one sparse system, from the last step."""
@@ -213,10 +228,15 @@ class Run:
                 place=place,
             )
 
+    def log(self) -> np.ndarray:
+        """The events in order, which does not depend on the thread that saw each."""
+        log = np.concatenate(self._logs)
+        return log[np.lexsort([log["index"], log["owner"], log["time"]])]
+
     def volumes(self) -> np.ndarray:
         """What has passed through each item, or into each pipe."""
         volumes = self.system.items["volume"].copy()
-        volumes[self.points.pipes["item"]] = self.points.pipes["volume"]
+        volumes[self.points.pipes["item"]] = self.points.ends["volume"]
         return volumes
 
     def recorded(self) -> tuple[np.ndarray, dict[str, np.ndarray]]:

@@ -19,7 +19,10 @@ from hydronet.equipment.base import Fields, Record, Scratch
 from hydronet.errors import InputError
 from hydronet.fluid.friction import LAMINAR_LIMIT
 from hydronet.machine import SPARE, doubles, onward, spare_doubles
-from hydronet.solvers.interiors import Reaches, steady_losses, table_fields
+from hydronet.solvers.interiors import Reaches
+from hydronet.solvers.layout import NEAR
+from hydronet.solvers.loss_table import focus, near_share, table_fields, table_share
+from hydronet.vectors import LANES, load, store
 
 BAND = 1.4  # ratio of √n across a band
 FORGOTTEN = 10.0  # n·Δτ beyond which a term lasts no longer than its own step
@@ -56,13 +59,21 @@ def weighting_terms(reynolds: float, step: float) -> tuple[np.ndarray, np.ndarra
 def _advance(wall: Record, pipe: Record, forward: Any, backward: Any, first: int) -> None:
     """Up to SPARE reaches, from the reach `first`."""
     history, flow = doubles(wall.history + 8 * first), doubles(wall.flow + 8 * first)
-    drives, steady, change = spare_doubles(), spare_doubles(), spare_doubles()
+    drives, resisted, steady = spare_doubles(), spare_doubles(), spare_doubles()
+    change = spare_doubles()
     count, instant, ease = min(SPARE, int(wall.reaches) - first), wall.instant, 1 / wall.resistance
     for i in range(count):
-        drives[i] = forward[i] - backward[i] - history[i] + instant * flow[i]
-    steady_losses(wall, pipe, drives, steady, count)
+        drives[i], resisted[i] = forward[i] - backward[i], history[i] - instant * flow[i]
+    is_near = focus(wall, wall, pipe, drives, resisted, count)
+    for i in range(0, count, LANES):
+        drive = load(drives, i) - load(resisted, i)
+        if is_near:
+            share = near_share(abs(drive), wall.corner, wall.a, wall.b, wall.c, wall.d)
+        else:
+            share = table_share(abs(drive), wall.table, wall.scale)
+        store(steady, i, drive * share)
     for i in range(count):
-        change[i] = (drives[i] - steady[i]) * ease - flow[i]
+        change[i] = (drives[i] - resisted[i] - steady[i]) * ease - flow[i]
         loss = steady[i] + history[i] + instant * change[i]
         forward[i] -= loss
         backward[i] += loss
@@ -92,6 +103,7 @@ class Unsteady:
         gain = per_flow * weights * -np.expm1(-rates * step) / (rates * step)
         instant = gain.sum() + per_flow * rest / step
         return table_fields(reaches, 2 * reaches.impedance + instant) | {
+            **dict.fromkeys(NEAR.split(), 0.0),
             "instant": instant,
             "terms": len(rates),
             "decay": decay,

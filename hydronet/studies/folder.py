@@ -9,7 +9,6 @@ import json
 import os
 import re
 import types
-import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from hydronet.curves import Curve
-from hydronet.errors import HydronetWarning, InputError
+from hydronet.errors import InputError, warn
 from hydronet.parameters import Declared
 from hydronet.studies.job import Job, Outcome
 from hydronet.studies.measures import ENVELOPE, Named
@@ -158,11 +157,9 @@ class Folder:
                 "results do not apply. Choose another folder, or delete that one."
             )
         if saved["version"] != __version__:
-            warnings.warn(
+            warn(
                 f"The sweep in {self.path} was begun by hydronet {saved['version']}, and its saved "
-                f"results are used as they are. For results of {__version__}, use a new folder.",
-                HydronetWarning,
-                stacklevel=4,
+                f"results are used as they are. For results of {__version__}, use a new folder."
             )
 
     def saved(self) -> Iterator[tuple[str, Outcome]]:

@@ -13,6 +13,7 @@ import pandas as pd
 from hydronet.drivers import SOLVERS, solve_steady, solve_transient
 from hydronet.errors import HydronetWarning, InputError, suggest
 from hydronet.network import Network
+from hydronet.network.graph import require_network
 from hydronet.parameters import Choice, Declared, Number, Parameter
 from hydronet.solvers.friction_models import FRICTION_MODELS
 
@@ -59,13 +60,6 @@ def edited(net: Network, edits: Mapping[str, Mapping[str, Any]]) -> Network:
 
 def _part(net: Network, name: str) -> Declared:
     return net.fluid if name == FLUID and name not in net else net[name]
-
-
-def require_network(net: Any) -> None:
-    if not isinstance(net, Network):
-        raise InputError(
-            f"A Network is needed, not {type(net).__name__}. Build one with hn.Network."
-        )
 
 
 def expand(net: Network, changes: Any) -> list[Scenario]:

@@ -3,7 +3,6 @@
 import contextlib
 import os
 import reprlib
-import warnings
 from collections import defaultdict
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -11,14 +10,14 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from hydronet.errors import HydronetWarning, InputError
+from hydronet.errors import InputError, warn
 from hydronet.network import Network
 from hydronet.parameters import Count, Number
+from hydronet.progress import Progress, reporter
 from hydronet.results.findings import along_route
 from hydronet.studies.folder import TABLE, Folder, fingerprint
 from hydronet.studies.job import Edits, Job, Outcome
 from hydronet.studies.measures import choose_measures
-from hydronet.studies.progress import Progress, reporter
 from hydronet.studies.scenarios import Scenario, checked_settings, expand
 from hydronet.studies.workers import run_locally, run_on_cluster
 from hydronet.studies.worst_case import WorstCase
@@ -133,18 +132,14 @@ def sweep(
 
         write_csv(store.path / TABLE, table)
     if len(errors := table["error"].dropna()):
-        warnings.warn(
+        warn(
             f"{len(errors)} of {len(table)} scenarios failed, and the envelope leaves them out. "
-            f"Scenario {errors.index.tolist()[0]!r}: {errors.iloc[0]}",
-            HydronetWarning,
-            stacklevel=2,
+            f"Scenario {errors.index.tolist()[0]!r}: {errors.iloc[0]}"
         )
     if len(said := table["warnings"][table["warnings"] != ""]):
-        warnings.warn(
+        warn(
             f"{len(said)} of {len(table)} scenarios have warnings, which the table lists. "
-            f"Scenario {said.index.tolist()[0]!r}: {said.iloc[0]}",
-            HydronetWarning,
-            stacklevel=2,
+            f"Scenario {said.index.tolist()[0]!r}: {said.iloc[0]}"
         )
     return table
 

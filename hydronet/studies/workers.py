@@ -8,7 +8,7 @@ from collections.abc import Generator
 from concurrent.futures import BrokenExecutor
 from typing import Any
 
-from hydronet.errors import HydronetWarning, InputError
+from hydronet.errors import InputError, warn
 from hydronet.studies.in_worker import CannotTravel, run_packed
 from hydronet.studies.job import Edits, Job, Outcome
 from hydronet.studies.scenarios import solve
@@ -35,7 +35,7 @@ def run_locally(job: Job, tasks: dict[int, Edits], workers: int | None) -> Outco
                 yield from _run_in_processes(job, left, workers)
         except CannotTravel as error:
             message = f"The sweep runs on one core, as it cannot be sent to workers: {error}"
-            warnings.warn(message, HydronetWarning, stacklevel=3)
+            warn(message)
     for index, edits in left.items():
         yield index, job.run(edits)
 

@@ -1,12 +1,10 @@
 """What an engineer should know about a gas-liquid result before signing it."""
 
 import math
-import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hydronet.errors import HydronetWarning
 from hydronet.twophase import closures
 from hydronet.twophase.equilibrium import Balance, Equilibrium
 from hydronet.twophase.geometry import BRIDGED
@@ -19,12 +17,6 @@ if TYPE_CHECKING:
 
 STEEP = 15.0  # degrees
 THICKEST_FILM = 0.24  # holdup at which a film bridges the core (Barnea, 1986)
-
-
-def announce(found: list[str]) -> None:
-    """Raise each as a warning at the user's call to the Line."""
-    for caution in found:
-        warnings.warn(caution, HydronetWarning, stacklevel=3)
 
 
 def ill_posed(point: Equilibrium, where: str = "here") -> list[str]:

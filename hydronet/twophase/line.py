@@ -9,7 +9,7 @@ import numpy as np
 
 from hydronet.curves import Curve
 from hydronet.equipment.pipe import Pipe
-from hydronet.errors import InputError
+from hydronet.errors import InputError, warn
 from hydronet.fluid import peng_robinson
 from hydronet.fluid.gas import GasModel
 from hydronet.fluid.liquid import Liquid
@@ -284,7 +284,7 @@ class Line(Declared):
             + cautions.pipe_cautions(self, point.flow)
             + self.gas.cautions(np.array([pressure]), np.array([temperature]))
         )
-        cautions.announce(point.warnings)
+        warn(*point.warnings)
         return point
 
     def stability_map(
@@ -304,7 +304,7 @@ class Line(Declared):
         """Pressure, holdup and temperatures along the line, at the conditions of time 0."""
         profile = solve_profile(self, dx)
         result = Steady(self, profile.table(), profile.liquid_volume, profile.cautions())
-        cautions.announce(result.warnings)
+        warn(*result.warnings)
         return result
 
     def simulate(
@@ -348,5 +348,5 @@ class Line(Declared):
             max_step=max_step,
         )
         result = simulate(self, run, progress)
-        cautions.announce(result.warnings)
+        warn(*result.warnings)
         return result

@@ -10,6 +10,7 @@ import numpy as np
 from hydronet.compiled import callback
 from hydronet.errors import InputError, SolverError
 from hydronet.parameters import Declared, Number, Parameter
+from hydronet.progress import Progress, reporter
 from hydronet.twophase import cautions, state
 from hydronet.twophase.closures import local_flow
 from hydronet.twophase.energy import exchange_heat
@@ -159,7 +160,7 @@ class Stepper:
         values[0] = self.table[0, entries, :count].T
         return Record(times, entries.astype(np.int64), values, np.ones(1, np.int64))
 
-    def solve(self, progress: Callable[[float], object] | None) -> bool:
+    def solve(self, progress: Callable[[float], object]) -> bool:
         """Run to the end. False if a step could not be made."""
         line, run, clock = self.line, self.run, self.clock[0]
         least = 1e-7 * min(self.crossing, run.max_step or math.inf)
@@ -183,8 +184,7 @@ class Stepper:
             if clock["passages"]:
                 self.passages += passages[: clock["passages"]].tobytes()
                 clock["passages"] = 0
-            if progress is not None:
-                progress(float(clock["time"] / run.duration))
+            progress(float(clock["time"] / run.duration))
         return sound
 
     def _imbalances(self) -> tuple[float, float]:
@@ -254,15 +254,9 @@ def _rounded(interval: float) -> float:
     return next(step * decade for step in (1, 2, 5, 10) if step * decade >= interval * (1 - 1e-9))
 
 
-def simulate(
-    line: "Line", run: Simulation, progress: Callable[[float], object] | bool | None
-) -> Transient:
-    if progress and not callable(progress):
-        from hydronet.drivers import _reporter  # on use, as it loads the network's solvers
-
-        with _reporter(True) as report:
-            return simulate(line, run, report)
+def simulate(line: "Line", run: Simulation, progress: Progress) -> Transient:
     stepper = Stepper(line, run)
-    if not stepper.solve(progress if callable(progress) else None):
-        raise stepper.failure()
+    with reporter(progress or False, "Simulating") as report:
+        if not stepper.solve(report):
+            raise stepper.failure()
     return stepper.result()

@@ -11,6 +11,7 @@ from hydronet.io.report.blocks import Block, Heading, Table, Text
 from hydronet.results.display import Units
 from hydronet.results.listings import Result, is_complete, is_transient
 from hydronet.sizing.calculation import CAVEAT
+from hydronet.sizing.installation import relief_devices
 
 MOST_CALCULATIONS = 20
 
@@ -18,7 +19,7 @@ MOST_CALCULATIONS = 20
 class Relief:
     def __init__(self, result: Result, units: Units, design: Any = None) -> None:
         self.result, self.units, self.design = result, units, design
-        self.devices = sizing.relief_devices(result.network)
+        self.devices = relief_devices(result.network)
 
     @cached_property
     def checks(self) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Show how far a study has got."""
+"""Show how far a run or a study has got."""
 
 import contextlib
 import sys
@@ -9,8 +9,8 @@ Progress: TypeAlias = Callable[[float], object] | bool | None
 
 
 @contextlib.contextmanager
-def reporter(progress: Progress, title: str, total: int) -> Iterator[Callable[[int], object]]:
-    """A function to call with the number done.
+def reporter(progress: Progress, title: str, total: int = 1) -> Iterator[Callable[[float], object]]:
+    """A function to call with the number done, or with no total the fraction.
 
     `progress` is a function of the fraction done, True or False for a bar, or None for a bar only
     where someone is watching: in a terminal or a notebook.
@@ -27,8 +27,10 @@ def reporter(progress: Progress, title: str, total: int) -> Iterator[Callable[[i
     from rich import progress as bars
     from rich.console import Console
 
-    columns = [*bars.Progress.get_default_columns(), bars.MofNCompleteColumn()]
-    with bars.Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
+    columns = [*bars.Progress.get_default_columns(), *[bars.MofNCompleteColumn()] * (total > 1)]
+    with bars.Progress(
+        *columns, console=Console(stderr=True), redirect_stdout=False, transient=total == 1
+    ) as bar:
         task = bar.add_task(title, total=total)
         yield lambda done: bar.update(task, completed=done)
         bar.update(task, total=bar.tasks[0].completed)  # a search may end early

@@ -1,0 +1,104 @@
+"""Share each phase of a step among threads.
+
+Every thread runs the same loop. It starts a phase at a part of its own, so that its data stay in
+its cache, and takes parts on either side until it meets another thread. None waits for a thread
+that has taken nothing, so a busy machine only slows the run. No part writes what another reads in
+the same phase, so the answer is the same to the last bit with any number of threads.
+"""
+
+import contextlib
+import ctypes
+import functools
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import numba
+import numpy as np
+
+from hydronet.compiled import inner
+from hydronet.equipment.base import Record
+from hydronet.machine import add_shared, call_for_integer, read_shared, swap_shared
+from hydronet.solvers.layout import CREW
+
+PARTS_PER_THREAD = 12  # with fewer, the threads would mostly wait for each other
+MOST_THREADS = 8
+SPINS = 2000  # before a waiting thread offers its core to another
+
+
+def count_threads(parts: int) -> int:
+    """joblib sets NUMBA_NUM_THREADS in its workers, so that a sweep does not crowd the cores."""
+    allowed: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+    wanted = min(parts // PARTS_PER_THREAD, MOST_THREADS, allowed)
+    return min(wanted, _cores()) if wanted > 1 else 1
+
+
+@functools.cache
+def _cores() -> int:
+    from joblib import cpu_count  # which heeds a container's quota
+
+    return int(cpu_count())
+
+
+def new_crew(size: int, turn: int) -> np.ndarray:
+    crew = np.zeros(1, CREW)
+    crew["size"], crew["turn"] = size, turn
+    if size > 1:
+        if sys.platform == "win32":
+            give_way = ctypes.windll.kernel32.SwitchToThread
+        else:
+            give_way = ctypes.CDLL(None).sched_yield
+        crew["give_way"] = ctypes.cast(give_way, ctypes.c_void_p).value
+    return crew
+
+
+@contextlib.contextmanager
+def together(size: int, task: Callable[[int], object]) -> Iterator[Callable[[], object]]:
+    """A function that runs task(0), task(1) and so on at once, and waits for them all."""
+    if size == 1:
+        yield lambda: task(0)
+        return
+    with ThreadPoolExecutor(size - 1, "hydronet") as pool:
+
+        def run() -> None:
+            others = [pool.submit(task, seat) for seat in range(1, size)]
+            task(0)
+            for other in others:
+                other.result()
+
+        yield run
+
+
+@inner
+def claim(crew: Record, part: Record, turn: int) -> bool:
+    """Take a part for this turn, unless it has been taken."""
+    if crew.size > 1:
+        return read_shared(part, "turn") == turn and swap_shared(part, "turn", turn, turn + 1)
+    is_free, part.turn = part.turn == turn, turn + 1
+    return is_free
+
+
+@inner
+def is_last(crew: Record, done: int, parts: int) -> bool:
+    """Report so many parts done. Did they complete the turn?"""
+    return done == parts or (done > 0 and add_shared(crew, "done", done) + done == parts)
+
+
+@inner
+def start_turn(crew: Record) -> int:
+    crew.done = 0
+    if crew.size > 1:
+        return add_shared(crew, "turn", 1) + 1
+    crew.turn += 1
+    return crew.turn
+
+
+@inner
+def next_turn(crew: Record, turn: int) -> int:
+    """Wait until this turn is over."""
+    spins = 0
+    while read_shared(crew, "turn") == turn:
+        spins += 1
+        if spins > SPINS:
+            call_for_integer(crew.give_way, ())
+    return read_shared(crew, "turn")
