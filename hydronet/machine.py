@@ -110,6 +110,24 @@ def bits(typing: Any, number: Any) -> Any:
     )
 
 
+@intrinsic
+def prefetch(typing: Any, start: Any, count: Any) -> Any:
+    """Start to fetch the record, or the float, so many places further on. It need not exist."""
+    size = start.size if isinstance(start, types.Record) else 8
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        whole, word, pointer = ir.IntType(64), ir.IntType(32), ir.IntType(8).as_pointer()
+        shape = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], shape)
+        first = builder.add(builder.ptrtoint(args[0], whole), builder.mul(args[1], whole(size)))
+        for line in range(0, size, 64):
+            place = builder.inttoptr(builder.add(first, whole(line)), pointer)
+            builder.call(function, [place, word(0), word(2), word(1)])  # data, to read, into L2
+        return context.get_dummy_value()
+
+    return types.void(start, types.int64), generate
+
+
 def _field(builder: Any, signature: Any, args: Any) -> Any:
     record, name = signature.args[:2]
     offset = record.offset(name.literal_value)

@@ -27,11 +27,11 @@ class Annulus(Pipe):
     def bore(self) -> float:
         return self.outer_diameter
 
-    @cached_property
+    @property
     def area(self) -> float:
         return math.pi / 4 * (self.outer_diameter**2 - self.inner_diameter**2)
 
-    @cached_property
+    @property
     def hydraulic_diameter(self) -> float:
         return self.outer_diameter - self.inner_diameter
 

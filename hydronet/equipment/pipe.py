@@ -166,11 +166,11 @@ class Pipe(Link):
     def wall_thickness(self) -> float | None:
         return self.wall if self.nps is None else self._standard_size[1]
 
-    @cached_property
+    @property
     def area(self) -> float:
         return math.pi / 4 * self.bore**2
 
-    @cached_property
+    @property
     def hydraulic_diameter(self) -> float:
         return self.bore
 

@@ -6,7 +6,7 @@ makes few, and asks nothing of an item that its class already answers.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import count
+from itertools import chain, count
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
@@ -63,10 +63,12 @@ class Listing:
             items, places = [self.equipment[index] for index in members], np.array(members)
             self.is_pipe[places] = issubclass(kind, Pipe)
             if issubclass(kind, Link):
-                self.upstream[places] = self._numbers(items, "upstream")
-                self.downstream[places] = self._numbers(items, "downstream")
+                ends = chain.from_iterable(map(attrgetter("upstream", "downstream"), items))
+                self.upstream[places], self.downstream[places] = (
+                    self._numbers(ends).reshape(-1, 2).T
+                )
             else:
-                self.downstream[places] = self._numbers(items, "node")
+                self.downstream[places] = self._numbers(map(attrgetter("node"), items))
         for index, item in self.overriding("sets_pressure"):
             self.sets_pressure[index] = item.sets_pressure
 
@@ -74,9 +76,8 @@ class Listing:
         self.has_profile = np.array([pipe.profile is not None for pipe in self.pipes], bool)
         self.stated_heights = node_elevations(network.nodes, self.pipes[self.has_profile])
 
-    def _numbers(self, items: list[Equipment], end: str) -> np.ndarray:
-        names = map(attrgetter(end), items)
-        return np.fromiter(map(self.node_index.__getitem__, names), np.int64, len(items))
+    def _numbers(self, nodes: Iterable[str]) -> np.ndarray:
+        return np.fromiter(map(self.node_index.__getitem__, nodes), np.int64)
 
     def overriding(self, name: str) -> Iterator[tuple[int, Equipment]]:
         """In order, the items whose class does not leave this attribute as Equipment has it."""

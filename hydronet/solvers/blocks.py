@@ -41,8 +41,8 @@ def find_blocks(system: System, active: np.ndarray) -> tuple[np.ndarray, Work, n
     flows = np.tile(count + np.arange(len(active)), 2)[ends < count]
     ends = ends[ends < count]
     size = count + len(active)
-    ties = sparse.csr_matrix((np.ones(len(ends)), (ends, flows)), shape=(size, size))
-    ties = ties + ties.T
+    both_ways = np.append(ends, flows), np.append(flows, ends)
+    ties = sparse.csr_matrix((np.ones(2 * len(ends)), both_ways), shape=(size, size))
     part = connected_components(ties, directed=False)[1]
     order = reverse_cuthill_mckee(ties, symmetric_mode=True)  # a narrow band
     order = order[np.argsort(part[order], kind="stable")]  # parts are numbered in node order

@@ -50,6 +50,9 @@ STRETCH = record(
 )
 BY_SERIES, BY_ROOT, FROM_NEAR, FROM_TABLE = range(4)
 
+# A large network waits on memory, unless each loop asks for its data this far ahead.
+POINTS_AHEAD, RECORDS_AHEAD = 1600, 48
+
 # A pipe's end at a node. `offer` is the place of the flow that it would give at zero head.
 JOIN = record("", indices="node offer")
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from hydronet.compiled import inner
 from hydronet.equipment.base import Record
-from hydronet.machine import higher
+from hydronet.machine import higher, prefetch
 from hydronet.solvers.calls import equation
-from hydronet.solvers.layout import LONE
+from hydronet.solvers.layout import LONE, RECORDS_AHEAD
 from hydronet.solvers.system import TYPICAL_PRESSURE, System
 
 MOST_STEPS = 6
@@ -81,6 +81,9 @@ def solve_lone_items(
     for _ in range(MOST_STEPS):
         for place in range(first, last):
             one = lone[pending[place]]
+            prefetch(one, RECORDS_AHEAD)
+            prefetch(items[one.item], RECORDS_AHEAD)
+            prefetch(nodes[one.downstream], RECORDS_AHEAD)
             one.residual, one.by_upstream, one.by_downstream, one.by_flow = equation(
                 items[one.item]
             )

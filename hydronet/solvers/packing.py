@@ -16,7 +16,10 @@ from hydronet.equipment.base import Fields, Lookup, Scratch
 from hydronet.errors import InputError
 from hydronet.solvers.layout import ITEM, record
 
-_SPECIAL = (Curve, Lookup, Scratch, np.ndarray)
+
+def _has_special(values: Iterable[Any]) -> bool:
+    kinds = set(map(type, values))
+    return any(issubclass(kind, Curve | Lookup | Scratch | np.ndarray) for kind in kinds)
 
 
 class Group(NamedTuple):
@@ -43,12 +46,12 @@ class Packed:
             owners.append(owner)
             rows.extend(fields.values())
         for (kernels, names), (owners, rows) in sorted_out.items():
-            values = np.zeros((len(owners), max(len(names), 1)))
+            if _has_special(rows):
+                for index, name in enumerate(names):
+                    column = slice(index, None, len(names))
+                    rows[column] = self._resolve(rows[column], owners, name)
+            values = np.fromiter(rows or [0.0] * len(owners), float).reshape(len(owners), -1)
             self.groups.append(Group(kernels, names, np.array(owners), values))
-            for index, name in enumerate(names):
-                column = rows[index :: len(names)]
-                is_special = any(issubclass(kind, _SPECIAL) for kind in set(map(type, column)))
-                values[:, index] = self._resolve(column, owners, name) if is_special else column
         self._locate()
 
     def copy(self) -> Self:
@@ -65,7 +68,9 @@ class Packed:
             self.addresses[owners] = values.ctypes.data + values.strides[0] * np.arange(len(owners))
             self._group_of[owners] = number
 
-    def _resolve(self, column: Sequence[Any], owners: list[int], name: str) -> list[float]:
+    def _resolve(self, column: Sequence[Any], owners: list[int], name: str) -> Sequence[Any]:
+        if not _has_special(column):
+            return column
         sizes = [value.size for value in column if isinstance(value, Scratch)]
         scratch = iter(self._scratch(np.array(sizes)) if sizes else ())
         numbers = []

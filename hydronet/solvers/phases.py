@@ -13,6 +13,7 @@ from hydronet.machine import (
     higher,
     lower,
     onward,
+    prefetch,
 )
 from hydronet.solvers.blocks import Work, solve_block
 from hydronet.solvers.calls import place, update
@@ -24,7 +25,7 @@ from hydronet.solvers.extremes import (
     widen_band,
     widen_envelope,
 )
-from hydronet.solvers.layout import OF_ITEM, OF_NODE, OF_PIPE
+from hydronet.solvers.layout import OF_ITEM, OF_NODE, OF_PIPE, RECORDS_AHEAD
 from hydronet.solvers.lone_items import solve_lone_items
 from hydronet.solvers.parts import Parts
 from hydronet.solvers.sweep import carry
@@ -85,6 +86,8 @@ def sweep_pipes(a: Arrays, clock: Record, part: Record, after: Record) -> None:
     has_strayed = False
     for index in range(part.stretches, after.stretches):
         stretch = a.stretches[index]
+        prefetch(stretch, RECORDS_AHEAD)
+        prefetch(a.ends[stretch.pipe], RECORDS_AHEAD)
         waves = onward(forward, stretch.first), onward(backward, stretch.first)
         wall, item = a.walls[stretch.pipe], a.items[stretch.item]
         stretch.strayed = strayed = carry(stretch, wall, item, waves[0], waves[1], clock.step)
@@ -168,6 +171,8 @@ def commit_district(a: Arrays, clock: Record, part: Record, after: Record) -> No
     for number in range(part.items, after.items):
         index = a.parts.items[number]
         item = a.items[index]
+        prefetch(item, RECORDS_AHEAD)
+        prefetch(nodes[item.downstream], RECORDS_AHEAD)
         place(item, nodes)
         flow = readings[air + index] = item.flow
         nodes[item.downstream].source += flow

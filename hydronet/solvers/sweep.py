@@ -10,8 +10,15 @@ import numpy as np
 
 from hydronet.compiled import inner
 from hydronet.equipment.base import Record
-from hydronet.machine import onward
-from hydronet.solvers.layout import BY_ROOT, BY_SERIES, FROM_NEAR, FROM_TABLE, STRETCH_REACHES
+from hydronet.machine import onward, prefetch
+from hydronet.solvers.layout import (
+    BY_ROOT,
+    BY_SERIES,
+    FROM_NEAR,
+    FROM_TABLE,
+    POINTS_AHEAD,
+    STRETCH_REACHES,
+)
 from hydronet.solvers.loss_table import focus, near_share, table_share
 from hydronet.vectors import (
     LANES,
@@ -51,6 +58,9 @@ def _pass(
     while left > 0:
         inside = first_lanes(LANES if method == IN_FULL else count - first)
         ahead, back = load(forward, first + 1), load(backward, first)
+        if method != IN_FULL:
+            prefetch(forward, first + POINTS_AHEAD)
+            prefetch(backward, first + POINTS_AHEAD)
         drive = ahead - back
         size = abs(drive)
         if method <= BY_SERIES:
