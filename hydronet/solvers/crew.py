@@ -21,7 +21,7 @@ from hydronet.equipment.base import Record
 from hydronet.machine import add_shared, call_for_integer, read_shared, swap_shared
 from hydronet.solvers.layout import CREW
 
-PARTS_PER_THREAD = 12  # with fewer, the threads would mostly wait for each other
+PARTS_PER_THREAD = 8  # with fewer, the threads would mostly wait for each other
 MOST_THREADS = 8
 SPINS = 2000  # before a waiting thread offers its core to another
 
