@@ -27,7 +27,9 @@ def check_network(seed):
     surge = hn.solve_transient(net, **net.settings)
     properties.check_physical(surge)
     properties.check_volumes(surge)
-    properties.check_envelope(surge, surge.grid["reaches"].idxmax())
+    reaches = surge.grid["reaches"].sort_values()
+    for name in {reaches.index[-1], (reaches > 1).idxmax()}:  # the longest, and a short one
+        properties.check_envelope(surge, name)
     properties.check_threads(surge)
 
     twin, names, turned = properties.disguised(net, seed)

@@ -1,6 +1,6 @@
 """The event log of a run, in words."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -17,31 +17,27 @@ QUIET_TIME = 10.0  # s
 Change = tuple[float, int, int, Condition, bool]  # time, owner, index, what, whether it begins
 
 
-def _changes(system: System, log: np.ndarray) -> Iterator[Change]:
-    for time, owner, index, before, after in log.tolist():
+def _episodes(system: System, log: np.ndarray, dt: float) -> Iterable[Change]:
+    """The changes, less the brief lapses of a cavity or a warning, which would flood the list."""
+    kept: dict[tuple[int, int], Change] = {}
+    ended: dict[tuple[int, int, int], tuple[int, int]] = {}
+    for number, (time, owner, index, before, after) in enumerate(log.tolist()):
         if owner == OF_ITEM:
             conditions = system.equipment[index].conditions
         else:
             conditions = TRIGGERED if owner == OF_TRIGGER else CAVITY
         for bit, condition in enumerate(conditions):
-            if (before ^ after) >> bit & 1:
-                yield time, owner, index, condition, bool(after >> bit & 1)
-
-
-def _episodes(changes: Iterable[Change], dt: float) -> list[Change]:
-    """The changes, less the brief lapses of a cavity or a warning, which would flood the list."""
-    kept: dict[int, Change] = {}
-    ended: dict[tuple[int, int, Condition], int] = {}
-    for number, change in enumerate(changes):
-        time, owner, index, condition, begins = kept[number] = change
-        key = owner, index, condition
-        if not begins:
-            ended[key] = number
-        elif key in ended:
-            lapse = BRIEF_STEPS * dt if condition in CAVITY else 0 if condition.ends else QUIET_TIME
-            if time - kept[ended[key]][0] < lapse:
-                del kept[ended.pop(key)], kept[number]
-    return list(kept.values())
+            if not (before ^ after) >> bit & 1:
+                continue
+            key, begins = (owner, index, bit), bool(after >> bit & 1)
+            lapse = BRIEF_STEPS * dt if conditions is CAVITY else QUIET_TIME * (not condition.ends)
+            if not begins:
+                ended[key] = number, bit
+            elif key in ended and time - kept[ended[key]][0] < lapse:
+                del kept[ended.pop(key)]
+                continue
+            kept[number, bit] = time, owner, index, condition, begins
+    return kept.values()
 
 
 def describe(
@@ -52,7 +48,7 @@ def describe(
     items = list(system.item_index)
     rows, warnings = [], []
     complaints: dict[tuple[int, str], float] = {}
-    for time, owner, index, condition, begins in _episodes(_changes(system, log), dt):
+    for time, owner, index, condition, begins in _episodes(system, log, dt):
         name = names.get(owner, items)[index]
         if event := condition.begins if begins else condition.ends:
             rows.append((time, name, event))

@@ -9,11 +9,11 @@ the same phase, so the answer is the same to the last bit with any number of thr
 import contextlib
 import ctypes
 import functools
+import os
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-import numba
 import numpy as np
 
 from hydronet.compiled import inner
@@ -27,9 +27,9 @@ SPINS = 2000  # before a waiting thread offers its core to another
 
 
 def count_threads(parts: int) -> int:
-    """joblib sets NUMBA_NUM_THREADS in its workers, so that a sweep does not crowd the cores."""
-    allowed: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
-    wanted = min(parts // PARTS_PER_THREAD, MOST_THREADS, allowed)
+    """joblib and Dask set these limits in their workers, so a sweep does not crowd the cores."""
+    limits = (os.environ.get(name, "") for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"))
+    wanted = min(parts // PARTS_PER_THREAD, MOST_THREADS, *map(int, filter(str.isdecimal, limits)))
     return min(wanted, _cores()) if wanted > 1 else 1
 
 

@@ -5,11 +5,7 @@ import numpy as np
 from hydronet.compiled import compiled_with, inner
 from hydronet.equipment.base import Record
 from hydronet.equipment.rows import lookup
-from hydronet.machine import (
-    doubles,
-    following,
-    read_shared,
-)
+from hydronet.machine import doubles, following, read_shared
 from hydronet.solvers.blocks import Work
 from hydronet.solvers.crew import claim, is_last, next_turn, start_turn
 from hydronet.solvers.layout import OF_TRIGGER
@@ -21,12 +17,7 @@ from hydronet.solvers.phases import (
     solve_district,
     sweep_pipes,
 )
-from hydronet.solvers.waves import (
-    reflect,
-    sample,
-    slide,
-    window,
-)
+from hydronet.solvers.waves import reflect, sample, slide, window
 
 SWEEP, SOLVE, COMMIT, RETURN = range(PHASES := 4)
 

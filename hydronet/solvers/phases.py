@@ -6,15 +6,7 @@ import numpy as np
 
 from hydronet.compiled import inner
 from hydronet.equipment.base import Record
-from hydronet.machine import (
-    add_shared,
-    call_for_integer,
-    doubles,
-    higher,
-    lower,
-    onward,
-    prefetch,
-)
+from hydronet.machine import add_shared, call_for_integer, doubles, higher, lower, onward, prefetch
 from hydronet.solvers.blocks import Work, solve_block
 from hydronet.solvers.calls import place, update
 from hydronet.solvers.extremes import (
@@ -94,10 +86,12 @@ def sweep_pipes(a: Arrays, clock: Record, part: Record, after: Record) -> None:
         has_strayed |= strayed
     for index in range(part.stretches, after.stretches if has_strayed else part.stretches):
         stretch = a.stretches[index]
-        if stretch.strayed and not a.pipes[stretch.pipe].cavitating:
-            widen_envelope(stretch, a.pipes[stretch.pipe], a.points, clock)
-            part.cavitating |= a.pipes[stretch.pipe].cavitating
-            if clock.step % REVIEW_STEPS == 1:
+        pipe = a.pipes[stretch.pipe]
+        if stretch.strayed and not pipe.cavitating:
+            widen_envelope(stretch, pipe, a.points, clock)
+            part.cavitating |= pipe.cavitating
+            # Until its cavities are formed, a pipe's envelope reaches below vapour pressure.
+            if clock.step % REVIEW_STEPS == 1 and not pipe.cavitating:
                 widen_band(stretch, a.points)
     if part.cavitating:
         _hold_cavities(a, clock, part, after)

@@ -79,7 +79,7 @@ def _pass(
         store(forward, first + 1, ahead)
         store(backward, first, back)
         away = abs(shifted(before, ahead) + (back - middle))
-        farthest = where(inside, maximum(away, farthest), farthest)
+        farthest = maximum(where(inside, away, 0.0), farthest)
         before, middle, first, left = ahead, middle + rise, first + LANES, left - LANES
     return first, anywhere(farthest > stretch.margin)
 

@@ -47,3 +47,17 @@ def test_threads_change_nothing_in_a_mesh_that_cavitates():
     assert surge.grid["lumped"].any()
     for threads in (2, 5):
         properties.check_threads(surge, threads)
+
+
+@pytest.mark.parametrize("wait", range(8))
+def test_a_point_that_has_cavitated_once_is_still_watched(wait):
+    """A summit of one point gets a deep dip, at any step of a count of eight, and a slight one."""
+    ends, first = [(0, 30e5), (30, 3e5)], 60.2 + 0.5 * wait
+    for time, low in ((first, -0.9e5), (200.2, 0.5e5)):
+        ends += [(time, 3e5), (time, low), (time + 0.5, low), (time + 0.5, 3e5)]
+    line = pipe(profile=[(0, 0), (500, 20), (1000, 0)], friction_factor=5)
+    tanks = [hn.Tank(node, node, pressure=ends) for node in "ab"]
+    net = network(line, *tanks)
+    pressure = hn.solve_transient(net, 210, dt=0.5).trace("line", 500).pressure
+    assert pressure.loc[:100].min() == pytest.approx(-101325)
+    assert pressure.loc[100:].min() == pytest.approx(-101325)
