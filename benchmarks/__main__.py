@@ -5,6 +5,7 @@ disagree or a case cannot run. A missed target is reported, and does not fail it
 """
 
 import argparse
+import os
 import subprocess
 import sys
 import warnings
@@ -56,6 +57,7 @@ def arguments() -> argparse.Namespace:
 def main() -> int:
     given = arguments()
     warnings.simplefilter("ignore", hn.HydronetWarning)
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     bench = Bench(given.clock, given.repeats)
     for name in given.cases:
         print(f"Running {name}", file=sys.stderr)

@@ -219,7 +219,7 @@ class Declared:
         cls.__signature__ = _signature(cls)  # type: ignore[attr-defined]
 
     def __init__(self, *args: Any, **given: Any) -> None:
-        kind = type(self).__name__
+        kind = self.label  # which has no name in it yet
         if len(args) > len(self.positional) or not given.keys().isdisjoint(
             self.positional[: len(args)]
         ):

@@ -62,8 +62,23 @@ class Builder:
         """A yield stress from negligible to enough to stop the flow."""
         stress = self.pressure * self.bore / self.length * self.spread(1e-3, 0.2)
         consistency, index = self.spread(0.01, 2), self.random.uniform(0.4, 1.2)
+        time, rate = self.duration * self.spread(0.05, 5), stress / consistency
         return self.random.choice(
             [
+                hn.Houska(
+                    stress, stress, consistency, consistency, index, 1 / time, 1 / (time * rate)
+                ),
+                hn.Thixotropic(
+                    static_yield_stress=stress,
+                    dynamic_yield_stress=stress * self.random.choice([0.5, 1]),
+                    transition_rate=1e-4 * rate,
+                    consistency=consistency,
+                    flow_index=min(index, 1),
+                    viscosity_zero=1e6 * consistency,
+                    viscosity_infinite=0.1 * consistency,
+                    shear_modulus=stress * self.spread(1, 100),
+                    equilibrium_time=time,
+                ),
                 hn.Bingham(stress, consistency),
                 hn.PowerLaw(consistency, index),
                 hn.HerschelBulkley(stress, consistency, index),

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from hydronet.compiled import inner
 from hydronet.equipment.base import Condition, Fields, Record, Row
-from hydronet.equipment.rows import fixed_flow, flags, greater, lesser
+from hydronet.equipment.rows import fixed_flow, flags, greater_flow, lesser_flow
 from hydronet.equipment.throttle import Throttled, step_weight, throttled
 from hydronet.errors import InputError
 from hydronet.fluid.liquid import Liquid
@@ -69,8 +69,8 @@ class Accumulator(Throttled):
         row = (at.downstream_pressure + ATMOSPHERE - gas, 0.0, 1.0, stiffness * per_flow)
         row = throttled(row, vessel, at)
         if vessel.least_volume > 0:
-            row = lesser(row, fixed_flow((vessel.least_volume - start) / per_flow, at), at)
-        return greater(row, fixed_flow((vessel.volume - start) / per_flow, at), at)
+            row = greater_flow(row, fixed_flow((vessel.least_volume - start) / per_flow, at), at)
+        return lesser_flow(row, fixed_flow((vessel.volume - start) / per_flow, at), at)
 
     @staticmethod
     def update(vessel: Record, at: Record) -> int:

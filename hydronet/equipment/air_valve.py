@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from hydronet.compiled import inner
 from hydronet.equipment.base import Condition, Fields, Record, Row, Terminal
-from hydronet.equipment.rows import fixed_flow, flags, lesser
+from hydronet.equipment.rows import fixed_flow, flags, greater_flow
 from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Number
 from hydronet.units import ATMOSPHERE
@@ -85,7 +85,7 @@ class AirValve(Terminal):
             (slope + growth * volume / at.dt) * (absolute > LEAST_PRESSURE),
             growth * absolute * (volume > 0),
         )
-        return lesser(fixed_flow(-valve.gas_volume / at.dt, at), pocket, at)
+        return greater_flow(fixed_flow(-valve.gas_volume / at.dt, at), pocket, at)
 
     @staticmethod
     def update(valve: Record, at: Record) -> int:

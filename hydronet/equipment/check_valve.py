@@ -5,7 +5,7 @@ import math
 from hydronet.compiled import inner
 from hydronet.curves import Curve
 from hydronet.equipment.base import Condition, Fields, Lookup, Record, Row
-from hydronet.equipment.rows import fixed_flow, flags, is_flowing, lesser, lookup, square_law
+from hydronet.equipment.rows import fixed_flow, flags, greater_flow, is_flowing, lookup, square_law
 from hydronet.equipment.valve import Valve
 from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Number, Table
@@ -80,7 +80,7 @@ class CheckValve(Valve):
     @staticmethod
     def equation(valve: Record, at: Record) -> Row:
         limit = valve.reverse_limit if at.dt > 0 else 0.0
-        return lesser(fixed_flow(-limit, at), square_law(valve.conductance, at), at)
+        return greater_flow(fixed_flow(-limit, at), square_law(valve.conductance, at), at)
 
     @staticmethod
     def update(valve: Record, at: Record) -> int:

@@ -11,8 +11,8 @@ from hydronet.equipment.rows import (
     fixed_flow,
     fixed_upstream,
     flags,
-    greater,
     is_flowing,
+    lesser_flow,
     lookup,
     one_way,
     square_law,
@@ -134,7 +134,7 @@ class ControlValve(Valve):
     def equation(valve: Record, at: Record) -> Row:
         if at.dt == 0 or valve.conductance == math.inf:
             widest = valve.conductance * lookup(valve.characteristic, 1.0)[0]
-            row = greater(square_law(widest, at), _demand(valve, at), at)
+            row = lesser_flow(square_law(widest, at), _demand(valve, at), at)
         else:
             share = lookup(valve.characteristic, _next_opening(valve, at))[0]
             row = square_law(valve.conductance * share, at)

@@ -4,7 +4,7 @@ import math
 
 from hydronet.equipment.base import Fields, Record, Row, Terminal
 from hydronet.equipment.emitter import power_law
-from hydronet.equipment.rows import fixed_flow, greater, lesser, square_law
+from hydronet.equipment.rows import fixed_flow, greater_flow, lesser_flow, square_law
 from hydronet.errors import InputError
 from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Number, Schedule
@@ -50,11 +50,13 @@ class Demand(Terminal):
             flow = demand.share * demand.flow
             if demand.orifice == 0:
                 return fixed_flow(-flow, at)
-            return greater(fixed_flow(0.0, at), square_law(flow * demand.orifice, at), at)
+            return lesser_flow(fixed_flow(0.0, at), square_law(flow * demand.orifice, at), at)
         if demand.span == 0:
             return fixed_flow(-demand.flow, at)
         short = power_law(demand.flow, demand.span, demand.exponent, demand.minimum, at)
-        return greater(fixed_flow(0.0, at), lesser(fixed_flow(-demand.flow, at), short, at), at)
+        return lesser_flow(
+            fixed_flow(0.0, at), greater_flow(fixed_flow(-demand.flow, at), short, at), at
+        )
 
     @staticmethod
     def update(demand: Record, at: Record) -> int:

@@ -2,7 +2,7 @@
 
 from hydronet.compiled import inner
 from hydronet.equipment.base import Fields, Record, Row, Terminal
-from hydronet.equipment.rows import fixed_flow, greater
+from hydronet.equipment.rows import fixed_flow, lesser_flow
 from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Flag, Number
 from hydronet.units import GAUGE
@@ -46,7 +46,7 @@ class Emitter(Terminal):
         row = power_law(emitter.flow, emitter.pressure, emitter.exponent, 0.0, at)
         if emitter.backflow and (at.dt == 0 or emitter.draws_in):
             return row
-        return greater(fixed_flow(0.0, at), row, at)
+        return lesser_flow(fixed_flow(0.0, at), row, at)
 
     @staticmethod
     def update(emitter: Record, at: Record) -> int:

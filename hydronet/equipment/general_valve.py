@@ -6,7 +6,7 @@ import numpy as np
 
 from hydronet.curves import Curve
 from hydronet.equipment.base import Condition, Fields, Link, Lookup, Record, Row
-from hydronet.equipment.rows import fixed_flow, flags, greater, lesser, lookup
+from hydronet.equipment.rows import fixed_flow, flags, greater_flow, lesser_flow, lookup
 from hydronet.errors import InputError
 from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Schedule, Table
@@ -62,7 +62,7 @@ class GeneralValve(Link):
             backward = (-loss - at.drop, -1.0, 1.0, slope)
         if cracking == 0:
             return forward if at.flow > 0 else backward
-        return greater(backward, lesser(fixed_flow(0.0, at), forward, at), at)
+        return lesser_flow(backward, greater_flow(fixed_flow(0.0, at), forward, at), at)
 
     @staticmethod
     def update(valve: Record, at: Record) -> int:

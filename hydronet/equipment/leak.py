@@ -4,7 +4,7 @@ import math
 from typing import ClassVar
 
 from hydronet.equipment.base import Fields, Record, Row, Terminal
-from hydronet.equipment.rows import conductance, fixed_flow, greater, square_law
+from hydronet.equipment.rows import conductance, fixed_flow, lesser_flow, square_law
 from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Number, Schedule
 
@@ -32,4 +32,4 @@ class Leak(Terminal):
 
     @staticmethod
     def equation(leak: Record, at: Record) -> Row:
-        return greater(fixed_flow(0.0, at), square_law(leak.conductance * leak.opening, at), at)
+        return lesser_flow(fixed_flow(0.0, at), square_law(leak.conductance * leak.opening, at), at)

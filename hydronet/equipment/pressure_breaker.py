@@ -1,7 +1,7 @@
 """A valve that holds a pressure drop."""
 
 from hydronet.equipment.base import Fields, Record, Row
-from hydronet.equipment.rows import greater, square_law
+from hydronet.equipment.rows import lesser_flow, square_law
 from hydronet.equipment.valve import Valve
 from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Schedule
@@ -21,4 +21,4 @@ class PressureBreaker(Valve):
     @staticmethod
     def equation(valve: Record, at: Record) -> Row:
         held = (valve.drop - at.drop, -1.0, 1.0, 0.0)
-        return greater(held, square_law(valve.conductance, at), at)
+        return lesser_flow(held, square_law(valve.conductance, at), at)

@@ -8,9 +8,9 @@ from hydronet.equipment.relief import ReclosingValve, move_and_watch
 from hydronet.equipment.rows import (
     fixed_upstream,
     flags,
-    greater,
+    greater_flow,
     is_flowing,
-    lesser,
+    lesser_flow,
     lookup,
     one_way,
     square_law,
@@ -91,10 +91,10 @@ class ReliefValve(ReclosingValve):
         least, most = _reach(valve, at)
         row = _open_by(valve, least, at)
         if at.dt > 0:
-            row = lesser(fixed_upstream(valve.reseat_pressure, at), row, at)
-            row = greater(_open_by(valve, valve.opening, at), row, at)
-        row = lesser(fixed_upstream(valve.set_pressure, at), row, at)
-        return one_way(greater(_open_by(valve, most, at), row, at), at)
+            row = greater_flow(fixed_upstream(valve.reseat_pressure, at), row, at)
+            row = lesser_flow(_open_by(valve, valve.opening, at), row, at)
+        row = greater_flow(fixed_upstream(valve.set_pressure, at), row, at)
+        return one_way(lesser_flow(_open_by(valve, most, at), row, at), at)
 
     @staticmethod
     def update(valve: Record, at: Record) -> int:

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from hydronet.compiled import inner
 from hydronet.equipment.base import Condition, Fields, Record, Row, Terminal
-from hydronet.equipment.rows import fixed_flow, flags, greater, lesser
+from hydronet.equipment.rows import fixed_flow, flags, greater_flow, lesser_flow
 from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Number
 from hydronet.units import ATMOSPHERE, GAUGE
@@ -59,7 +59,9 @@ class ResistiveReliever(Terminal):
             1.0,
             2 * slope,
         )
-        return greater(shut, lesser(filling, fixed_flow(-_room(vessel) / at.dt, at), at), at)
+        return lesser_flow(
+            shut, greater_flow(filling, fixed_flow(-_room(vessel) / at.dt, at), at), at
+        )
 
     @staticmethod
     def update(vessel: Record, at: Record) -> int:

@@ -1,8 +1,7 @@
 """Pieces that equations are built from.
 
 A row is (residual, d/d upstream pressure, d/d downstream pressure, d/d flow). Every residual is in
-pascals and rises with flow, so rows combine: `lesser` solves to the greater of two flows, and
-`greater` to the lesser.
+pascals and rises with flow, so rows combine: the greater residual solves to the lesser flow.
 """
 
 import math
@@ -82,21 +81,21 @@ def _choose(a: Row, b: Row, side: float, at: Record) -> Row:
 
 
 @inner
-def lesser(a: Row, b: Row, at: Record) -> Row:
-    """The row with the lesser residual: the flow is at least what each would give."""
+def greater_flow(a: Row, b: Row, at: Record) -> Row:
+    """The flow is the greater of what the two rows would give."""
     return _choose(a, b, -1.0, at)
 
 
 @inner
-def greater(a: Row, b: Row, at: Record) -> Row:
-    """The row with the greater residual: the flow is at most what each would give."""
+def lesser_flow(a: Row, b: Row, at: Record) -> Row:
+    """The flow is the lesser of what the two rows would give."""
     return _choose(a, b, 1.0, at)
 
 
 @inner
 def one_way(row: Row, at: Record) -> Row:
     """The row holds for forward flow, and nothing flows back."""
-    return lesser(fixed_flow(0.0, at), row, at)
+    return greater_flow(fixed_flow(0.0, at), row, at)
 
 
 @inner

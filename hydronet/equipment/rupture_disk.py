@@ -2,7 +2,14 @@
 
 from hydronet.equipment.base import Condition, Fields, Record, Row
 from hydronet.equipment.relief import ReliefDevice
-from hydronet.equipment.rows import fixed_upstream, flags, greater, is_flowing, one_way, square_law
+from hydronet.equipment.rows import (
+    fixed_upstream,
+    flags,
+    is_flowing,
+    lesser_flow,
+    one_way,
+    square_law,
+)
 from hydronet.fluid.liquid import Liquid
 
 
@@ -32,7 +39,7 @@ class RuptureDisk(ReliefDevice):
         if disk.opening > 0:
             return burst
         # In the step in which it bursts it holds the set pressure, so no coarse step overshoots.
-        return one_way(greater(burst, fixed_upstream(disk.set_pressure, at), at), at)
+        return one_way(lesser_flow(burst, fixed_upstream(disk.set_pressure, at), at), at)
 
     @staticmethod
     def update(disk: Record, at: Record) -> int:

@@ -15,7 +15,7 @@ from hydronet.equipment.base import Fields, Record, Row
 from hydronet.equipment.orifices import orifice_cv
 from hydronet.equipment.relief import ReclosingValve, move_and_watch
 from hydronet.equipment.rows import conductance as conductance_of
-from hydronet.equipment.rows import flags, greater, is_flowing, one_way, square_law
+from hydronet.equipment.rows import flags, is_flowing, lesser_flow, one_way, square_law
 from hydronet.errors import InputError
 from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Flag, Number
@@ -123,7 +123,7 @@ class SpringReliefValve(ReclosingValve):
             valve.unbalanced - per_drop,
             per_flow,
         )
-        return one_way(greater(square_law(valve.conductance, at), floating, at), at)
+        return one_way(lesser_flow(square_law(valve.conductance, at), floating, at), at)
 
     @staticmethod
     def update(valve: Record, at: Record) -> int:

@@ -4,7 +4,7 @@ import math
 from typing import ClassVar
 
 from hydronet.equipment.base import Condition, Fields, Record, Row
-from hydronet.equipment.rows import fixed_downstream, fixed_flow, flags, greater, lesser
+from hydronet.equipment.rows import fixed_downstream, fixed_flow, flags, greater_flow, lesser_flow
 from hydronet.equipment.tank import NO_BRIM, coming_level, free_surface
 from hydronet.equipment.throttle import Throttled, step_weight, throttled
 from hydronet.fluid.liquid import Liquid
@@ -41,9 +41,9 @@ class SurgeTank(Throttled):
     def equation(tank: Record, at: Record) -> Row:
         if at.dt == 0:
             brim = fixed_downstream(at.density * GRAVITY * tank.max_level, at)
-            return greater(fixed_flow(0.0, at), throttled(brim, tank, at), at)
+            return lesser_flow(fixed_flow(0.0, at), throttled(brim, tank, at), at)
         surface = free_surface(tank, step_weight(at.density * GRAVITY / tank.area, at), at)
-        return throttled(lesser(surface, fixed_downstream(0.0, at), at), tank, at)
+        return throttled(greater_flow(surface, fixed_downstream(0.0, at), at), tank, at)
 
     @staticmethod
     def update(tank: Record, at: Record) -> int:

@@ -5,7 +5,7 @@ import math
 from hydronet.compiled import inner
 from hydronet.curves import Curve
 from hydronet.equipment.base import Condition, Fields, Record, Row, Terminal
-from hydronet.equipment.rows import fixed_downstream, fixed_flow, flags, greater
+from hydronet.equipment.rows import fixed_downstream, fixed_flow, flags, lesser_flow
 from hydronet.errors import InputError
 from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Number, Schedule
@@ -26,7 +26,7 @@ def free_surface(tank: Record, share: float, at: Record) -> Row:
     weight = at.density * GRAVITY
     residual = at.downstream_pressure - weight * coming_level(tank, share, at)
     moving = (residual, 0.0, 1.0, share * weight * at.dt / tank.area)
-    return greater(moving, fixed_downstream(weight * tank.max_level, at), at)
+    return lesser_flow(moving, fixed_downstream(weight * tank.max_level, at), at)
 
 
 @inner
@@ -113,7 +113,7 @@ class Tank(Terminal):
         if at.dt == 0 or tank.area == math.inf:
             return fixed_downstream(_given_pressure(tank, at), at)
         left = 2 * (tank.level - tank.min_level) * tank.area / at.dt - tank.last_flow
-        return greater(free_surface(tank, 0.5, at), fixed_flow(max(left, 0.0), at), at)
+        return lesser_flow(free_surface(tank, 0.5, at), fixed_flow(max(left, 0.0), at), at)
 
     @staticmethod
     def update(tank: Record, at: Record) -> int:

@@ -81,7 +81,7 @@ class SweepTable(pd.DataFrame):
 
 def sweep(
     net: Network,
-    changes: Any,
+    scenarios: Any,
     duration: Quantity | None = None,
     measures: Any = None,
     *,
@@ -93,7 +93,7 @@ def sweep(
 ) -> SweepTable:
     """Solve each scenario, and return a DataFrame with a row for each and an `.envelope(pipe)`.
 
-    `changes` is a grid, {"psv.cv": [100, 200], "fluid.viscosity": ["1 cP", "5 cP"]}; a list,
+    `scenarios` is a grid, {"psv.cv": [100, 200], "fluid.viscosity": ["1 cP", "5 cP"]}; a list,
     [{"psv.cv": 100}, ...]; named scenarios, {"small": {"psv.cv": 100}, ...}; or a DataFrame.
     With no `duration` each is a steady state. `measures` are names, such as "n2.max_pressure", or
     functions of a result; docs/sweeps.md lists them. Other keywords go to the solver.
@@ -101,7 +101,7 @@ def sweep(
     It uses every local core, or so many `workers`, or a Dask `client`. A scenario that fails is a
     row with its `error`. With a `folder`, each is saved as it ends, and a second call resumes.
     """
-    scenarios = expand(net, changes)
+    scenarios = expand(net, scenarios)
     duration = None if duration is None else Number("s", "", above=0).convert(duration, "duration")
     settings = checked_settings(settings, duration is not None) | {"duration": duration}
     job = Job(net.snapshot(), settings, choose_measures(measures, net, duration is not None))
