@@ -18,6 +18,7 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -67,18 +68,22 @@ def cache_folder() -> Path | None:
     return folder
 
 
+def is_ours(function: Callable[..., Any]) -> bool:
+    return (function.__module__ or "").startswith("hydronet.")
+
+
 @contextlib.contextmanager
 def _options(function: Callable[..., Any], variant: str = "") -> Iterator[dict[str, Any]]:
     """numba options for a function. Users' code is not cached: we cannot see what it draws on."""
-    folder, module = cache_folder(), function.__module__ or ""
-    cached = folder is not None and module.startswith("hydronet.")
-    before = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    if folder is not None and cached:
-        numba.config.CACHE_DIR = str(folder / (digest(module) + variant))  # type: ignore[attr-defined]
-    try:
-        yield {"cache": cached, "error_model": "numpy"}
-    finally:
-        numba.config.CACHE_DIR = before  # type: ignore[attr-defined]
+    folder, config = cache_folder() if is_ours(function) else None, cast(Any, numba.config)
+    with global_compiler_lock:  # the folder is a setting that all threads share
+        before = config.CACHE_DIR
+        if folder is not None:
+            config.CACHE_DIR = str(folder / (digest(function.__module__) + variant))
+        try:
+            yield {"cache": folder is not None, "error_model": "numpy"}
+        finally:
+            config.CACHE_DIR = before
 
 
 def compiled(function: F, **options: Any) -> F:
@@ -113,7 +118,8 @@ def inner_with(**options: Any) -> Callable[[F], F]:
 def callback(function: Callable[..., Any], signature: Any) -> Any:
     """Compile a kernel that the time loop calls through its `.address`."""
     fields = [getattr(argument, "dtype", argument) for argument in signature.args]
-    variant = "-" + hashlib.sha256(repr(fields).encode()).hexdigest()[:8]
+    calling = repr(fields) + digest("hydronet.machine")
+    variant = "-" + hashlib.sha256(calling.encode()).hexdigest()[:8]
     with _options(function, variant) as options:
         options["_nrt"] = False
         return numba.cfunc(signature, **options)(function)

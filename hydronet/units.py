@@ -83,8 +83,9 @@ def _word(word: str) -> _Unit | None:
 
 
 def _ask_pint(word: str) -> _Unit | None:
+    registry = _registry()
     try:
-        scale, roots = _registry().get_root_units(word, check_nonmult=False)
+        scale, roots = registry.get_root_units(word, check_nonmult=False)
         powers = dict((1 * roots).unit_items())
         scale /= 1000 ** powers.get("gram", 0)
         return _Unit(float(scale), tuple((_SI[root], power) for root, power in powers.items()))

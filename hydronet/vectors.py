@@ -185,8 +185,8 @@ minimum, smallest = _extremes("<", "fmin")
 
 
 @intrinsic
-def pairs_at(typing: Any, table: Any, keys: Any, shift: Any) -> Any:
-    """table[2k] and table[2k + 1], where k is each key's bit pattern, shifted right."""
+def pairs_at(typing: Any, table: Any, keys: Any) -> Any:
+    """table[2k] and table[2k + 1], where k is the first 16 bits of each key."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         # A load for each pair is quicker than the processor's own gather, twice.
@@ -209,4 +209,4 @@ def pairs_at(typing: Any, table: Any, keys: Any, shift: Any) -> Any:
         columns = [builder.shuffle_vector(*found, _words(i + j for i in firsts)) for j in (0, 1)]
         return context.make_tuple(builder, signature.return_type, columns)
 
-    return types.UniTuple(VECTOR, 2)(DOUBLES, VECTOR, types.int64), generate
+    return types.UniTuple(VECTOR, 2)(DOUBLES, VECTOR), generate

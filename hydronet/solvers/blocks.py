@@ -56,7 +56,6 @@ def find_blocks(system: System, active: np.ndarray) -> tuple[np.ndarray, Work, n
     np.maximum.at(blocks["band"], block_of[ends], np.abs(slot[ends] - slot[flows]))
     system.nodes["slot"][:-1] = np.where(block_of[:count] < 0, -1, slot[:count])
     system.nodes["slot"][-1] = -1
-    items["slot"][active] = slot[count:]
     owners = np.concatenate([np.arange(count), ~active])[order]
     cells = (sizes * (3 * blocks["band"] + 1)).max(initial=1)
     work = Work(owners, np.zeros(cells), np.zeros((3, sizes.max(initial=1))))

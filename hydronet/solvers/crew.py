@@ -10,9 +10,10 @@ import contextlib
 import ctypes
 import functools
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
@@ -28,8 +29,9 @@ SPINS = 2000  # before a waiting thread offers its core to another
 
 def count_threads(parts: int) -> int:
     """joblib and Dask set these limits in their workers, so a sweep does not crowd the cores."""
-    limits = (os.environ.get(name, "") for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"))
-    wanted = min(parts // PARTS_PER_THREAD, MOST_THREADS, *map(int, filter(str.isdecimal, limits)))
+    said = (os.environ.get(name, "") for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"))
+    limits = (int(found[1]) for text in said if (found := re.match(r"\s*(\d+)", text)))
+    wanted = min(parts // PARTS_PER_THREAD, MOST_THREADS, *limits)
     return min(wanted, _cores()) if wanted > 1 else 1
 
 
@@ -59,9 +61,14 @@ def together(size: int, task: Callable[[int], object]) -> Iterator[Callable[[], 
         yield lambda: task(0)
         return
     with ThreadPoolExecutor(size - 1, "hydronet") as pool:
+        seats = list(range(1, size))
 
         def run() -> None:
-            others = [pool.submit(task, seat) for seat in range(1, size)]
+            others: list[Future[object]] = []
+            try:
+                others.extend(pool.submit(task, seat) for seat in seats)
+            except RuntimeError:  # no more threads, or the main one has ended: this can do it all
+                seats.clear()
             task(0)
             for other in others:
                 other.result()

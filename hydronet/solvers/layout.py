@@ -20,11 +20,11 @@ NODE = record(
 
 # One item of equipment. Its kernels get this record as `at`, and `fields` as their first argument.
 # A `backing` is the most that a node's pressure can rise per unit of inflow: zero at a tank.
-# `jolt` is the largest change of a link's flow in one step.
+# `jolt` is the largest change of a link's flow in one step. `raised` is set if a user's kernel has.
 ITEM = record(
     "time dt flow upstream_pressure downstream_pressure drop elevation density impedance smoothing "
     "upstream_backing downstream_backing fall volume last_flow jolt least_flow most_flow",
-    "equation update fields slot status",
+    "equation update fields raised status",
     "upstream downstream",
 )
 

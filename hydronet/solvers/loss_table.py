@@ -28,7 +28,7 @@ from hydronet.vectors import (
 )
 
 SLOWEST = 1e-3  # m/s below which the table's knots are evenly spaced
-KNOT_BITS = 4  # 16 knots to each doubling of flow
+KNOT_BITS = 4  # 16 knots to each doubling of flow, which `pairs_at` relies on
 KNOTS = 24 << KNOT_BITS
 TABLE_SIZE = 2 * KNOTS + 8  # an odd number of cache lines, so that tables do not collide
 LAST_PLACE = 2.0**24 - 1
@@ -152,5 +152,5 @@ def near_share(size: Any, corner: float, a: float, b: float, c: float, d: float)
 def table_share(size: Any, table: float, scale: float) -> Any:
     """loss/drive for a vector of sizes between `least` and `most`. Any other reads no further."""
     place = minimum(size * scale + 1, LAST_PLACE)
-    a, b = pairs_at(onward(doubles(table), -2 * FIRST_BITS), place, 52 - KNOT_BITS)
+    a, b = pairs_at(onward(doubles(table), -2 * FIRST_BITS), place)
     return a + b * size

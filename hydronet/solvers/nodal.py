@@ -126,6 +126,7 @@ class NodalSystem:
         flows = self.scatter(x)
         rows = np.empty((4, len(flows)))
         evaluate(self.system.nodes, self.system.items, self.active, rows, commit)
+        self.system.check_kernels()
         if len(self.pipes):
             rows[:, len(self.active) :] = self._pipe_ends(flows)
         balance, give, share = self._balances(flows)
@@ -179,7 +180,8 @@ class NodalSystem:
     def _compressed(self) -> sparse.csc_array:
         """The pattern by columns, holding the place of each entry."""
         places = np.arange(1, len(self.pattern[0]) + 1)
-        return sparse.csc_array((places, self.pattern), shape=(self.size, self.size))
+        form = sparse.csc_array((places, self.pattern), shape=(self.size, self.size))
+        return form.sorted_indices()  # or splu would sort the indices that every matrix shares
 
     def matrix(self, entries: np.ndarray) -> sparse.csc_array:
         form = self._compressed

@@ -10,10 +10,11 @@ import numba
 import numpy as np
 from numba.core.errors import NumbaError
 
-from hydronet.compiled import callback
+from hydronet.compiled import callback, compiled, is_ours
 from hydronet.curves import Curve
-from hydronet.equipment.base import Fields, Lookup, Scratch
+from hydronet.equipment.base import Fields, Lookup, Record, Scratch
 from hydronet.errors import InputError
+from hydronet.machine import ROW
 from hydronet.solvers.layout import ITEM, record
 
 
@@ -120,16 +121,33 @@ class Packed:
         return np.array(found, np.int64)[self._group_of]
 
 
+def _guarded(function: Callable[..., Any], result: Any) -> Callable[..., Any]:
+    """An exception cannot leave a kernel, which would return zeros: a row that looks solved."""
+    unguarded, failure = compiled(function, _nrt=False), (np.nan,) * 4 if result == ROW else 0
+
+    def kernel(item: Record, at: Record) -> Any:
+        try:
+            return unguarded(item, at)
+        except Exception:
+            at.raised, at.flow, at.last_flow = True, np.nan, np.nan  # so the run stops here
+        return failure
+
+    kernel.__module__ = function.__module__  # like the function itself, it is not to be cached
+    return kernel
+
+
 @functools.cache
 def _compile(function: Callable[..., Any], names: tuple[str, ...], result: Any, more: Any) -> int:
     fields = numba.from_dtype(record(" ".join(names) or "unused"))
+    kernel = function if is_ours(function) else _guarded(function, result)
     try:
-        return int(callback(function, result(fields, numba.from_dtype(ITEM), *more)).address)
+        return int(callback(kernel, result(fields, numba.from_dtype(ITEM), *more)).address)
     except NumbaError as error:
         reason = re.sub(r"Record\([^)]*\)", "the record", str(error))
         raise InputError(
             f"{function.__qualname__} cannot be compiled. Write it as a static method of "
-            f"(item, at), with arithmetic on the item's fields {names}.\n{reason}"
+            f"(item, at), with arithmetic on the item's fields {names}. `equation` returns four "
+            f"numbers, and `update` a whole number.\n{reason}"
         ) from None
 
 

@@ -8,7 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 from numba import types
 
+from hydronet.compiled import is_ours
 from hydronet.equipment import Tank
+from hydronet.errors import SolverError
 from hydronet.machine import ROW
 from hydronet.network import Network
 from hydronet.network.checks import check_network
@@ -54,6 +56,8 @@ class System(Listing):
         self.nodes["static"][:-1] = fluid.specific_weight * self.elevation
         self.fields = Packed((item.kernels(fluid), item.fields(fluid)) for item in self.equipment)
         self.items = self._items()
+        kernels = (group.kernels for group in self.fields.groups)
+        self._has_users_code = not all(is_ours(k.equation) and is_ours(k.update) for k in kernels)
 
         # Tanks below vapour pressure that no pipe reaches, where the liquid leaves and flashes.
         self.is_outfall = np.zeros(self.atmosphere, bool)
@@ -78,6 +82,18 @@ class System(Listing):
             if isinstance(tank := self.equipment[index], Tank)
             and tank.lowest_pressure(heights[index], self.fluid) < vapor
         ]
+
+    def check_kernels(self) -> None:
+        """Raise SolverError if the code of a user's equipment has raised an exception."""
+        for index in np.flatnonzero(self.items["raised"]) if self._has_users_code else ():
+            label, time = self.equipment[index].label, float(self.items["time"][index])
+            raise SolverError(
+                f"The equation or update of {label} raised an exception near t = {time:.6g} s. "
+                "Make it return a value for any flow and pressures, and report trouble through "
+                "`conditions`.",
+                time=time,
+                place=label,
+            )
 
     def at_pipe_ends(self, values: np.ndarray) -> np.ndarray:
         """For each node, the sum of a value over the pipes that meet there."""

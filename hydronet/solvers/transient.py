@@ -187,9 +187,10 @@ class Run:
         reported = time.perf_counter()
         with together(len(rooms), lambda seat: advance(arrays, rooms[seat], seat)) as go_on:
             while crew["turn"] < PHASES * (steps + 1):
-                crew["limit"] = PHASES * min(self.step + chunk, steps + 1)
+                limit = crew["limit"] = PHASES * min(self.step + chunk, steps + 1)
                 began = time.perf_counter()
                 go_on()
+                self.system.check_kernels()
                 if clock["events"]:
                     self._logs.append(arrays.events[: clock["events"]].copy())
                     clock["events"] = 0
@@ -197,8 +198,8 @@ class Run:
                 if clock["unsolved"]:
                     self._solve_whole(by_scipy=not clock["by_blocks"])
                     clock["unsolved"] = False
-                else:
-                    chunk = max(int(chunk * min(SLICE / max(now - began, 1e-6), 4)), 1)
+                growth = 4 if crew["turn"] == limit else 1  # cut short, it says little of the pace
+                chunk = max(int(chunk * min(SLICE / max(now - began, 1e-6), growth)), 1)
                 if now - reported > SLICE / 2:
                     progress(self.step / steps)
                     reported = now

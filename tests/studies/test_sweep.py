@@ -203,7 +203,7 @@ def scaled(factor):
 
 
 def test_a_folder_of_another_sweep_is_left_alone(net, tmp_path):
-    same = {"net": net, "changes": [{}], "folder": tmp_path, "measures": scaled(1), **RUN}
+    same = {"net": net, "scenarios": [{}], "folder": tmp_path, "measures": scaled(1), **RUN}
     hn.sweep(**same)
     before = {file: file.read_bytes() for file in tmp_path.iterdir()}
     for change, part in [
