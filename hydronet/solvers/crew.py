@@ -9,6 +9,7 @@ the same phase, so the answer is the same to the last bit with any number of thr
 import contextlib
 import ctypes
 import functools
+import math
 import os
 import re
 import sys
@@ -22,16 +23,19 @@ from hydronet.equipment.base import Record
 from hydronet.machine import add_shared, call_for_integer, read_shared, swap_shared
 from hydronet.solvers.layout import CREW
 
-PARTS_PER_THREAD = 8  # with fewer, the threads would mostly wait for each other
+PARTS_TO_SHARE = 4  # times the square of the number of threads
 MOST_THREADS = 8
 SPINS = 2000  # before a waiting thread offers its core to another
 
 
 def count_threads(parts: int) -> int:
-    """joblib and Dask set these limits in their workers, so a sweep does not crowd the cores."""
+    """Each thread shortens the work of the others and lengthens their waits, hence the root.
+
+    joblib and Dask set the two limits in their workers, so a sweep does not crowd the cores.
+    """
     said = (os.environ.get(name, "") for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"))
     limits = (int(found[1]) for text in said if (found := re.match(r"\s*(\d+)", text)))
-    wanted = min(parts // PARTS_PER_THREAD, MOST_THREADS, *limits)
+    wanted = min(math.isqrt(parts // PARTS_TO_SHARE), MOST_THREADS, *limits)
     return min(wanted, _cores()) if wanted > 1 else 1
 
 

@@ -103,7 +103,7 @@ class Run:
         parts.places["turn"] = RETURN  # step 0 is only recorded
         self.arrays = Arrays(
             clock=clock,
-            crew=new_crew(count_threads(len(parts.places) - 1), RETURN),
+            crew=new_crew(count_threads(len(np.unique(parts.places["pipes"])) - 1), RETURN),
             parts=parts,
             nodes=system.nodes,
             levels=points.levels,
