@@ -118,7 +118,7 @@ def inner_with(**options: Any) -> Callable[[F], F]:
 def callback(function: Callable[..., Any], signature: Any) -> Any:
     """Compile a kernel that the time loop calls through its `.address`."""
     fields = [getattr(argument, "dtype", argument) for argument in signature.args]
-    calling = repr(fields) + digest("hydronet.machine")
+    calling = repr(fields) + digest(type(signature.return_type).__module__)
     variant = "-" + hashlib.sha256(calling.encode()).hexdigest()[:8]
     with _options(function, variant) as options:
         options["_nrt"] = False

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
 from hydronet.compiled import inner, inner_with
 from hydronet.equipment.base import Record
-from hydronet.solvers.calls import equation, place
+from hydronet.solvers.kernels import equation, place
 from hydronet.solvers.layout import BLOCK
 from hydronet.solvers.nodal import LARGEST_SCALE, POLISH, REGULARISER
 from hydronet.solvers.system import TYPICAL_PRESSURE, System

@@ -1,38 +1,79 @@
-"""How compiled code calls an item's kernels."""
+"""Call machine code by its address, and the form in which a kernel returns its row."""
 
-import numpy as np
+from typing import Any
 
-from hydronet.compiled import compiled, inner
-from hydronet.equipment.base import Record, Row
-from hydronet.machine import call_for_integer, call_for_row, unpacked
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
 
+from hydronet.machine import extension, intrinsic
 
-@inner
-def place(item: Record, nodes: np.ndarray) -> None:
-    """Tell an item the pressures at its nodes."""
-    item.upstream_pressure = nodes[item.upstream].pressure
-    item.downstream_pressure = nodes[item.downstream].pressure
-    item.drop = item.upstream_pressure - item.downstream_pressure + item.fall
+_FOUR = types.UniTuple(types.float64, 4)
+_PAIR = ir.VectorType(ir.DoubleType(), 2)
+_HALVES = ir.LiteralStructType([_PAIR, _PAIR])
 
 
-@inner
-def equation(item: Record) -> Row:
-    return unpacked(call_for_row(item.equation, (item.fields, item)))
+class _Row(types.Type):
+    """Four floats as a kernel returns them: in two pairs, or x86 would use its slow x87 stack."""
+
+    def can_convert_from(self, typing: Any, other: Any) -> Any:
+        return typing.can_convert(other, _FOUR)
 
 
-@inner
-def update(item: Record) -> int:
-    return call_for_integer(item.update, (item.fields, item))
+ROW = _Row("Row")
 
 
-@compiled
-def evaluate(
-    nodes: np.ndarray, items: np.ndarray, chosen: np.ndarray, rows: np.ndarray, commit: bool
-) -> None:
-    """Fill a column of `rows` for each chosen item, after updating its state if `commit`."""
-    for column in range(len(chosen)):
-        item = items[chosen[column]]
-        place(item, nodes)
-        if commit:
-            item.status = update(item)
-        rows[0, column], rows[1, column], rows[2, column], rows[3, column] = equation(item)
+@extension.register_model(_Row)
+class _RowModel(extension.models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _HALVES)
+
+
+@extension.lower_cast(types.BaseTuple, _Row)
+def _to_row(context: Any, builder: Any, given: Any, wanted: Any, value: Any) -> Any:
+    four = cgutils.unpack_tuple(builder, context.cast(builder, value, given, _FOUR))
+    return cgutils.make_anonymous_struct(
+        builder, [_pair(builder, *four[:2]), _pair(builder, *four[2:])]
+    )
+
+
+def _pair(builder: Any, *numbers: Any) -> Any:
+    pair = _PAIR(ir.Undefined)
+    for lane, number in enumerate(numbers):
+        pair = builder.insert_element(pair, number, ir.IntType(32)(lane))
+    return pair
+
+
+@intrinsic
+def unpacked(typing: Any, row: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pairs = cgutils.unpack_tuple(builder, args[0], 2)
+        four = [builder.extract_element(p, ir.IntType(32)(i)) for p in pairs for i in range(2)]
+        return context.make_tuple(builder, _FOUR, four)
+
+    return _FOUR(ROW), generate
+
+
+def _caller(result: Any) -> Any:
+    @intrinsic
+    def call(typing: Any, function: Any, arguments: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            pointer = ir.IntType(8).as_pointer()
+            values = [builder.extract_value(args[1], i) for i in range(len(arguments))]
+            values = [
+                builder.inttoptr(value, pointer)
+                if isinstance(value.type, ir.IntType)
+                else builder.bitcast(value, pointer)
+                for value in values
+            ]
+            shape = ir.FunctionType(context.get_value_type(result), [pointer] * len(values))
+            return builder.call(builder.inttoptr(args[0], shape.as_pointer()), values)
+
+        return result(types.int64, arguments), generate
+
+    return call
+
+
+# call(address of a compiled callback, a tuple of records and addresses)
+call_for_row = _caller(ROW)
+call_for_integer = _caller(types.int64)

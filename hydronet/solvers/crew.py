@@ -20,7 +20,8 @@ import numpy as np
 
 from hydronet.compiled import inner
 from hydronet.equipment.base import Record
-from hydronet.machine import add_shared, call_for_integer, read_shared, swap_shared
+from hydronet.machine import add_shared, read_shared, swap_shared
+from hydronet.solvers.calls import call_for_integer
 from hydronet.solvers.layout import CREW
 
 PARTS_TO_SHARE = 4  # times the square of the number of threads

@@ -10,7 +10,7 @@ import numpy as np
 from hydronet.compiled import inner
 from hydronet.equipment.base import Record
 from hydronet.machine import higher, prefetch
-from hydronet.solvers.calls import equation
+from hydronet.solvers.kernels import equation
 from hydronet.solvers.layout import LONE, RECORDS_AHEAD
 from hydronet.solvers.system import TYPICAL_PRESSURE, System
 

@@ -12,8 +12,8 @@ import numpy as np
 from hydronet.compiled import inner, inner_with
 from hydronet.equipment.base import Record, Scratch
 from hydronet.machine import bits, doubles, onward, spare_doubles
-from hydronet.solvers.calls import equation
 from hydronet.solvers.interiors import Reaches
+from hydronet.solvers.kernels import equation
 from hydronet.vectors import (
     LANES,
     first_lanes,

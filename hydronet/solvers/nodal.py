@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from hydronet.solvers.calls import evaluate
+from hydronet.solvers.kernels import evaluate
 from hydronet.solvers.layout import ENDS
 from hydronet.solvers.system import TYPICAL_PRESSURE, System
 

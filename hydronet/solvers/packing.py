@@ -14,7 +14,7 @@ from hydronet.compiled import callback, compiled, is_ours
 from hydronet.curves import Curve
 from hydronet.equipment.base import Fields, Lookup, Record, Scratch
 from hydronet.errors import InputError
-from hydronet.machine import ROW
+from hydronet.solvers.calls import ROW
 from hydronet.solvers.layout import ITEM, record
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from hydronet.compiled import inner
 from hydronet.equipment.base import Record
-from hydronet.machine import add_shared, call_for_integer, doubles, higher, lower, onward, prefetch
+from hydronet.machine import add_shared, doubles, higher, lower, onward, prefetch
 from hydronet.solvers.blocks import Work, solve_block
-from hydronet.solvers.calls import place, update
+from hydronet.solvers.calls import call_for_integer
 from hydronet.solvers.extremes import (
     REVIEW_STEPS,
     SMALLEST_CAVITY,
@@ -17,6 +17,7 @@ from hydronet.solvers.extremes import (
     widen_band,
     widen_envelope,
 )
+from hydronet.solvers.kernels import place, update
 from hydronet.solvers.layout import OF_ITEM, OF_NODE, OF_PIPE, RECORDS_AHEAD
 from hydronet.solvers.lone_items import solve_lone_items
 from hydronet.solvers.parts import Parts

@@ -11,10 +11,10 @@ from numba import types
 from hydronet.compiled import is_ours
 from hydronet.equipment import Tank
 from hydronet.errors import SolverError
-from hydronet.machine import ROW
 from hydronet.network import Network
 from hydronet.network.checks import check_network
 from hydronet.network.listing import Listing
+from hydronet.solvers.calls import ROW
 from hydronet.solvers.layout import ITEM, NODE
 from hydronet.solvers.packing import Packed
 

@@ -12,7 +12,7 @@ import numpy as np
 from hydronet.compiled import inner
 from hydronet.equipment.base import Record
 from hydronet.machine import doubles, higher, lower
-from hydronet.solvers.calls import equation
+from hydronet.solvers.kernels import equation
 
 RIPPLE_STEPS = 32  # between dampings
 
