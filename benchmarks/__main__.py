@@ -5,30 +5,17 @@ disagree or a case cannot run. A missed target is reported, and does not fail it
 """
 
 import argparse
+import multiprocessing
 import os
 import subprocess
 import sys
-import warnings
+from concurrent.futures import ProcessPoolExecutor
 
-import hydronet as hn
-from benchmarks import against_peers, alone, scaling
-from benchmarks.peers import HERE, CommandError
+from benchmarks.cases import CASES, run_case
+from benchmarks.peers import HERE
 from benchmarks.table import Bench
 from benchmarks.workers.protocol import CLOCKS
 
-CASES = {
-    "line": against_peers.line,
-    "defaults": alone.defaults,
-    "cavitation": alone.cavitation,
-    "disk": alone.disk,
-    "tnet3": against_peers.tnet3,
-    "bwsn": against_peers.bwsn,
-    "net6": against_peers.net6,
-    "scaling": scaling.tenfold,
-    "memory": scaling.memory,
-    "import": alone.imports,
-    "readme": alone.readme,
-}
 # Scripts with reports of their own, which run only when named.
 SCRIPTS = [
     name for name in ("design", "reading", "restart", "two_fluid") if (HERE / f"{name}.py").exists()
@@ -56,7 +43,6 @@ def arguments() -> argparse.Namespace:
 
 def main() -> int:
     given = arguments()
-    warnings.simplefilter("ignore", hn.HydronetWarning)
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     bench = Bench(given.clock, given.repeats)
     for name in given.cases:
@@ -65,12 +51,8 @@ def main() -> int:
             script = subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], cwd=HERE.parent)
             bench.failed |= script.returncode != 0
             continue
-        try:
-            CASES[name](bench)
-        except (CommandError, hn.SolverError) as error:
-            print(error, file=sys.stderr)
-            bench.notes.append(f"{name}: **FAILED** to run.")
-            bench.failed = True
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+            bench = fresh.submit(run_case, name, bench).result()
     if bench.rows or bench.notes:
         sys.stdout.reconfigure(errors="replace")
         print(bench.markdown())
