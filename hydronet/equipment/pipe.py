@@ -3,7 +3,10 @@
 import contextlib
 import math
 import re
+from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
+from operator import attrgetter
 from typing import Any, ClassVar
 
 import numpy as np
@@ -228,34 +231,7 @@ class Pipe(Link):
             from hydronet.equipment.non_newtonian import law_fields
 
             return law_fields(self, fluid)
-        area, diameter = self.area, self.hydraulic_diameter
-        dynamic = fluid.density / (2 * area * area)  # ρv²/2 over flow squared
-        wall, square = dynamic * self.length / diameter, dynamic * self.minor_loss
-        if self.friction_factor is not None:
-            law, square = FIXED_FACTOR, square + wall * self.friction_factor
-        elif self.hazen_williams is not None:
-            capacity = self.hazen_williams * area / (math.pi / 4 * diameter * diameter)
-            gradient = HAZEN_WILLIAMS / (capacity**1.852 * diameter**4.871)
-            law, wall = HAZEN, fluid.specific_weight * self.length * gradient
-        elif fluid.viscosity is None:
-            raise InputError(
-                f"{self.label} finds its friction from the Reynolds number. "
-                "Give the liquid a viscosity, or the pipe a friction_factor."
-            )
-        else:
-            law = COLEBROOK if self.friction_formula == "colebrook" else SWAMEE_JAIN
-            if self.friction_formula == "epanet":
-                wall *= GRAVITY / (32.2 * 0.3048)
-        return {
-            "law": law,
-            "wall": wall,
-            "square": square,
-            "reynolds": fluid.density * diameter / (area * (fluid.viscosity or 1e-3)),
-            "roughness": self.absolute_roughness / diameter,
-            "poiseuille": self.poiseuille,
-            "inertia": fluid.density * self.length / area,
-            "last_flow": 0.0,
-        }
+        return {name: column.item() for name, column in newtonian_fields([self], fluid).items()}
 
     @staticmethod
     def equation(pipe: Record, at: Record) -> Row:
@@ -268,3 +244,40 @@ class Pipe(Link):
     def update(pipe: Record, at: Record) -> int:
         pipe.last_flow = at.flow
         return 0
+
+
+def newtonian_fields(pipes: Sequence[Pipe], fluid: Liquid) -> dict[str, np.ndarray]:
+    """The fields of many pipes at once, which is most of the work of laying out a network."""
+    sizes = "area", "hydraulic_diameter", "length", "minor_loss", "absolute_roughness"
+    read = attrgetter(*sizes, "poiseuille", "friction_factor", "hazen_williams")
+    table = np.fromiter(chain.from_iterable(map(read, pipes)), float).reshape(len(pipes), -1)
+    area, diameter, length, minor_loss, roughness, poiseuille, factor, hazen_williams = table.T
+    is_fixed, is_hazen = ~np.isnan(factor), ~np.isnan(hazen_williams)
+
+    dynamic = fluid.density / (2 * area * area)  # ρv²/2 over flow squared
+    wall = dynamic * length / diameter
+    square = dynamic * minor_loss + np.where(is_fixed, wall * factor, 0.0)
+    capacity = hazen_williams * area / (math.pi / 4 * diameter * diameter)
+    gradient = HAZEN_WILLIAMS / (capacity**1.852 * diameter**4.871)
+    wall = np.where(is_hazen, fluid.specific_weight * length * gradient, wall)
+    law = np.where(is_fixed, FIXED_FACTOR, HAZEN)
+    for index in np.flatnonzero(~is_fixed & ~is_hazen).tolist():
+        if fluid.viscosity is None:
+            raise InputError(
+                f"{pipes[index].label} finds its friction from the Reynolds number. "
+                "Give the liquid a viscosity, or the pipe a friction_factor."
+            )
+        formula = pipes[index].friction_formula
+        law[index] = COLEBROOK if formula == "colebrook" else SWAMEE_JAIN
+        if formula == "epanet":
+            wall[index] *= GRAVITY / (32.2 * 0.3048)
+    return {
+        "law": law,
+        "wall": wall,
+        "square": square,
+        "reynolds": fluid.density * diameter / (area * (fluid.viscosity or 1e-3)),
+        "roughness": roughness / diameter,
+        "poiseuille": poiseuille,
+        "inertia": fluid.density * length / area,
+        "last_flow": np.zeros(len(pipes)),
+    }

@@ -33,15 +33,20 @@ class Group(NamedTuple):
 
 
 class Packed:
-    """Each owner's fields as consecutive floats. A table or an array is held as its address."""
+    """Each owner's fields as consecutive floats. A table or an array is held as its address.
 
-    def __init__(self, entries: Iterable[tuple[Any, Fields]]) -> None:
+    An entry is an owner's number, its kernels and its fields. Other owners come as `ready` groups.
+    """
+
+    def __init__(
+        self, entries: Iterable[tuple[int, Any, Fields]], ready: Iterable[Group] = ()
+    ) -> None:
         self.schedules: list[tuple[int, str, float]] = []  # owner, field, table
         self.has_arrays = False  # which kernels may write to
-        self.groups: list[Group] = []
+        self.groups: list[Group] = list(ready)
         self._kept: dict[int, tuple[Any, np.ndarray]] = {}
         sorted_out: dict[tuple[Any, tuple[str, ...]], tuple[list[int], list[Any]]] = {}
-        for owner, (kernels, fields) in enumerate(entries):
+        for owner, kernels, fields in entries:
             key = kernels, tuple(fields)
             owners, rows = sorted_out.get(key) or sorted_out.setdefault(key, ([], []))
             owners.append(owner)

@@ -110,7 +110,7 @@ class PipeGrid:
         pipes = self.pipes
         if interior := own_interior(self.system.fluid, friction):
             self.wall_fields = [interior.fields(every.part(i)) for i in range(len(pipes))]
-            self._kept = kept = Packed((interior, fields) for fields in self.wall_fields)
+            self._kept = kept = Packed((i, interior, f) for i, f in enumerate(self.wall_fields))
             pipes["wall"] = kept.addresses
             pipes["friction"] = kept.entry_points("friction", types.int64, DOUBLES, DOUBLES)
             return np.full(len(pipes), BY_SERIES), np.zeros(len(pipes))

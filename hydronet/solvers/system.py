@@ -9,14 +9,16 @@ import numpy as np
 from numba import types
 
 from hydronet.compiled import is_ours
-from hydronet.equipment import Tank
+from hydronet.equipment import Pipe, Tank
+from hydronet.equipment.pipe import newtonian_fields
 from hydronet.errors import SolverError
+from hydronet.fluid.liquid import Liquid
 from hydronet.network import Network
 from hydronet.network.checks import check_network
 from hydronet.network.listing import Listing
 from hydronet.solvers.calls import ROW
 from hydronet.solvers.layout import ITEM, NODE
-from hydronet.solvers.packing import Packed
+from hydronet.solvers.packing import Group, Packed
 
 TYPICAL_PRESSURE = 1e5  # Pa
 TYPICAL_VELOCITY = 1.0  # m/s
@@ -54,7 +56,7 @@ class System(Listing):
         fluid = self.fluid
         self.nodes = np.zeros(len(self.node_names) + 1, NODE)
         self.nodes["static"][:-1] = fluid.specific_weight * self.elevation
-        self.fields = Packed((item.kernels(fluid), item.fields(fluid)) for item in self.equipment)
+        self.fields = self._pack(fluid)
         self.items = self._items()
         kernels = (group.kernels for group in self.fields.groups)
         self._has_users_code = not all(is_ours(k.equation) and is_ours(k.update) for k in kernels)
@@ -106,6 +108,21 @@ class System(Listing):
             self._derived[work_out] = work_out(self)
         found: T = self._derived[work_out]
         return found
+
+    def _pack(self, fluid: Liquid) -> Packed:
+        """Pipes with the usual fields are worked out together, and the rest one at a time."""
+        ready, others = [], []
+        for kind, members in self.kinds.items():
+            if fluid.rheology or kind.fields is not Pipe.fields or kind.kernels is not Pipe.kernels:
+                others += members
+                continue
+            pipes: list[Any] = [self.equipment[index] for index in members]
+            columns = newtonian_fields(pipes, fluid)
+            values = np.column_stack(list(columns.values()))
+            ready.append(Group(kind, tuple(columns), np.array(members), values))
+        others.sort()
+        items = zip(others, map(self.equipment.__getitem__, others), strict=True)
+        return Packed(((i, item.kernels(fluid), item.fields(fluid)) for i, item in items), ready)
 
     def _items(self) -> np.ndarray:
         items = np.zeros(len(self.equipment), ITEM)
