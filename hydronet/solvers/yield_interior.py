@@ -41,7 +41,8 @@ class Viscoplastic:
         borne = float(law["yield_loss"]) / reaches.count  # type: ignore[arg-type]
         scale = 1 / (resistance * SLOWEST * reaches.pipe.area)
         excess = abs(resistance * reaches.flow + reaches.loss) - borne
-        if excess * scale > 1:  # put the steady state exactly on a knot
+        # Put a steady flow exactly on a knot. In still liquid, the excess is only rounding.
+        if min(excess, resistance * abs(reaches.flow)) * scale > 1:
             mantissa, exponent = math.frexp(excess * scale + 1)
             knot = math.ldexp(round(mantissa * 2 ** (KNOT_BITS + 1)), exponent - KNOT_BITS - 1)
             scale = (knot - 1) / excess

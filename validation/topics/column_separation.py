@@ -15,7 +15,8 @@ valve that shuts in 9 ms on 1.4 m/s, with the tank's head 22 m above the valve. 
 are read from the trace in He, Li and Guo (2025), *Processes* 13:3510, which labels them gauge; its
 lowest pressures suggest that they are absolute, which would lower them by 101 kPa. The second peak
 reads 2035-2057 kPa, and the lower figure is used. The computed values are from a discrete gas
-cavity model with 64 reaches and steady friction, as ours are.
+cavity model with 64 reaches and steady friction, as ours are. Our second peak depends on rounding:
+over 24 changes of under 3 parts in 10¹² to the length, it ranged from 2186 to 2225 kPa.
 """
 LENGTH, BORE, SPEED = 37.23, 0.0221, 1319
 
