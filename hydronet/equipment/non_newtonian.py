@@ -39,7 +39,6 @@ def law_fields(pipe: Pipe, fluid: Liquid) -> Fields:
     dynamic = fluid.density / (2 * pipe.area**2)
     return Pipe.fields(pipe, _newtonian(fluid.density)) | {
         "laminar": laminar_table(rheology, section(pipe, rheology)),
-        "area": pipe.area,
         "density": fluid.density,
         "per_stress": per_stress,
         "sliding_stress": rheology.sliding_stress,

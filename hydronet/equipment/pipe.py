@@ -273,6 +273,7 @@ def newtonian_fields(pipes: Sequence[Pipe], fluid: Liquid) -> dict[str, np.ndarr
             wall[index] *= GRAVITY / (32.2 * 0.3048)
     return {
         "law": law,
+        "area": area,
         "wall": wall,
         "square": square,
         "reynolds": fluid.density * diameter / (area * (fluid.viscosity or 1e-3)),

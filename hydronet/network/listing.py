@@ -53,14 +53,14 @@ class Listing:
         self.node_index = dict(zip(self.node_names, count()))
         self.item_index = dict(zip(network.equipment, count()))
         self.kinds: dict[type[Equipment], list[int]] = defaultdict(list)
-        for index, item in enumerate(self.equipment):
-            self.kinds[type(item)].append(index)
+        for index, kind in enumerate(map(type, self.equipment)):
+            self.kinds[kind].append(index)
 
         size = len(self.equipment)
         self.upstream, self.downstream = np.full((2, size), len(self.node_names))
         self.is_pipe, self.sets_pressure = np.zeros((2, size), bool)
         for kind, members in self.kinds.items():
-            items, places = [self.equipment[index] for index in members], np.array(members)
+            items, places = map(self.equipment.__getitem__, members), np.array(members)
             self.is_pipe[places] = issubclass(kind, Pipe)
             if issubclass(kind, Link):
                 ends = chain.from_iterable(map(attrgetter("upstream", "downstream"), items))

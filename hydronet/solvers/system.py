@@ -29,7 +29,7 @@ T = TypeVar("T")
 class System(Listing):
     """The nodes and items of a network, with their state. Solving changes this, not the network.
 
-    The network keeps its unsolved arrays until it is added to, so a second solve only copies them.
+    The network keeps its layout until it is added to, so a second solve starts sooner.
     """
 
     def __init__(self, network: Network) -> None:
@@ -40,10 +40,11 @@ class System(Listing):
         self.__dict__.update(blank.__dict__)
         self.network = network
         self.warnings: list[str] = [*network.notes, *blank.warnings]
-        self.nodes: np.ndarray = blank.nodes.copy()
-        self.items: np.ndarray = blank.items.copy()
         self.fields: Packed = blank.fields.copy()
-        self.items["fields"] = self.fields.addresses
+        self.nodes = np.zeros(self.atmosphere + 1, NODE)
+        self.nodes["static"][:-1] = self.fluid.specific_weight * self.elevation
+        self.items = self._items()
+        self.items["impedance"] = self.nodes["impedance"] = self._impedance
 
     def _lay_out(self, network: Network) -> None:
         super().__init__(network)
@@ -51,13 +52,7 @@ class System(Listing):
         self._derived: dict[Callable[..., Any], Any] = {}
         heights = map(self.stated_heights.get, self.node_names, itertools.repeat(0.0))
         self.elevation = np.fromiter(heights, float)
-        self.pipe_areas = np.array([pipe.area for pipe in self.pipes])
-
-        fluid = self.fluid
-        self.nodes = np.zeros(len(self.node_names) + 1, NODE)
-        self.nodes["static"][:-1] = fluid.specific_weight * self.elevation
-        self.fields = self._pack(fluid)
-        self.items = self._items()
+        self.fields, self.pipe_areas = self._pack(self.fluid)
         kernels = (group.kernels for group in self.fields.groups)
         self._has_users_code = not all(is_ours(k.equation) and is_ours(k.update) for k in kernels)
 
@@ -67,9 +62,9 @@ class System(Listing):
         self.is_outfall &= self.at_pipe_ends(np.ones(len(self.pipes))) == 0
 
         usual = TYPICAL_VELOCITY * (np.median(self.pipe_areas) if len(self.pipes) else 0.01)
-        self.typical_flow = np.full(len(self.items), usual)
+        self.typical_flow = np.full(len(self.equipment), usual)
         self.typical_flow[self.is_pipe] = TYPICAL_VELOCITY * self.pipe_areas
-        self.items["impedance"] = self.nodes["impedance"] = TYPICAL_PRESSURE / usual
+        self._impedance = TYPICAL_PRESSURE / usual
 
     @property
     def atmosphere(self) -> int:
@@ -77,7 +72,7 @@ class System(Listing):
 
     def boiling_tanks(self) -> list[Tank]:
         """The tanks that are ever held below the liquid's vapour pressure."""
-        vapor, heights = self.fluid.cavitation_pressure, self.items["elevation"]
+        vapor, heights = self.fluid.cavitation_pressure, self.elevation[self.downstream]
         return [
             tank
             for index in np.flatnonzero(self.sets_pressure)
@@ -109,20 +104,24 @@ class System(Listing):
         found: T = self._derived[work_out]
         return found
 
-    def _pack(self, fluid: Liquid) -> Packed:
-        """Pipes with the usual fields are worked out together, and the rest one at a time."""
-        ready, others = [], []
+    def _pack(self, fluid: Liquid) -> tuple[Packed, np.ndarray]:
+        """All fields, and the pipes' areas. Pipes with the usual fields are worked out together."""
+        ready, others, areas = [], [], np.zeros(len(self.equipment))
         for kind, members in self.kinds.items():
-            if fluid.rheology or kind.fields is not Pipe.fields or kind.kernels is not Pipe.kernels:
+            items: list[Any] = list(map(self.equipment.__getitem__, members))
+            if not fluid.rheology and kind.fields is Pipe.fields and kind.kernels is Pipe.kernels:
+                columns = newtonian_fields(items, fluid)
+                values, owners = np.column_stack(list(columns.values())), np.array(members)
+                ready.append(Group(kind, tuple(columns), owners, values))
+                areas[owners] = columns["area"]
+            else:
                 others += members
-                continue
-            pipes: list[Any] = [self.equipment[index] for index in members]
-            columns = newtonian_fields(pipes, fluid)
-            values = np.column_stack(list(columns.values()))
-            ready.append(Group(kind, tuple(columns), np.array(members), values))
+                if issubclass(kind, Pipe):
+                    areas[members] = [pipe.area for pipe in items]
         others.sort()
-        items = zip(others, map(self.equipment.__getitem__, others), strict=True)
-        return Packed(((i, item.kernels(fluid), item.fields(fluid)) for i, item in items), ready)
+        rest = zip(others, map(self.equipment.__getitem__, others), strict=True)
+        entries = ((index, item.kernels(fluid), item.fields(fluid)) for index, item in rest)
+        return Packed(entries, ready), areas[self.is_pipe]
 
     def _items(self) -> np.ndarray:
         items = np.zeros(len(self.equipment), ITEM)
@@ -132,6 +131,7 @@ class System(Listing):
         items["fall"] = np.where(up == air, 0.0, static[up] - static[down])
         items["elevation"] = self.elevation[down]
         items["density"] = self.fluid.density
+        items["fields"] = self.fields.addresses
         items["equation"] = self.fields.entry_points("equation", ROW)
         items["update"] = self.fields.entry_points("update", types.int64)
         return items
