@@ -13,10 +13,9 @@ mathematics, so write symbols in Unicode. matplotlib's own settings are left as 
 
 import contextlib
 import functools
+import io
 import os
 import re
-import struct
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -123,28 +122,14 @@ def legend(axes: Axes, **options: Any) -> None:
 
 
 def png(figure: Figure) -> bytes:
-    """The figure as a PNG image.
+    """The figure as a PNG image."""
+    from PIL import Image
 
-    Pillow would try each of PNG's filters on every row. On a plot's flat colours that takes three
-    times as long as using none, and makes no smaller a file.
-    """
     canvas = FigureCanvasAgg(figure)  # savefig would draw everything twice
     canvas.draw()
-    pixels = np.asarray(canvas.buffer_rgba())
-    height, width, _ = pixels.shape
-    rows = np.zeros((height, 1 + 3 * width), np.uint8)  # each starts with its filter: 0 for none
-    for color in range(3):
-        rows[:, 1 + color :: 3] = pixels[..., color]
-    per_metre = round(figure.dpi / 0.0254)
-    chunks = (
-        b"IHDR" + struct.pack(">II5B", width, height, 8, 2, 0, 0, 0),  # 8-bit RGB
-        b"pHYs" + struct.pack(">IIB", per_metre, per_metre, 1),
-        b"IDAT" + zlib.compress(rows.data, 3),
-        b"IEND",
-    )
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        (len(chunk) - 4).to_bytes(4) + chunk + zlib.crc32(chunk).to_bytes(4) for chunk in chunks
-    )
+    image, buffer = Image.fromarray(np.asarray(canvas.buffer_rgba())), io.BytesIO()
+    image.convert("RGB").save(buffer, "png", compress_level=3, dpi=(figure.dpi, figure.dpi))
+    return buffer.getvalue()
 
 
 def save_figure(figure: Figure, path: str | os.PathLike[str]) -> Path:
