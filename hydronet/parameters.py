@@ -292,6 +292,12 @@ class Declared:
         return f"{type(self).__name__}({arguments})"
 
 
+def schedules(item: Declared) -> dict[str, Curve]:
+    """Its parameters that were given as curves against time."""
+    names = (name for name, declared in item.parameters.items() if isinstance(declared, Schedule))
+    return {name: curve for name in names if isinstance(curve := getattr(item, name), Curve)}
+
+
 def _signature(cls: type[Declared]) -> inspect.Signature:
     """What help() and editors show for the constructor."""
     argument = inspect.Parameter

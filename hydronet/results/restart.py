@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from hydronet.curves import Curve
 from hydronet.errors import HydronetError
 from hydronet.fluid.thixotropy import Thixotropic
 from hydronet.network import Network
-from hydronet.parameters import Number, Schedule
+from hydronet.parameters import Number, schedules
 from hydronet.results.display import Units, as_text
 from hydronet.results.outputs import Target
 from hydronet.results.restart_structure import route_of
@@ -51,11 +50,7 @@ def _as_at_the_end(surge: "TransientResult") -> Network:
     held = []
     for name, item in network.equipment.items():
         time = max(end - starts.get(name, 0.0), 0.0)
-        changes = {
-            key: float(curve(time))
-            for key, parameter in item.parameters.items()
-            if isinstance(parameter, Schedule) and isinstance(curve := getattr(item, key), Curve)
-        }
+        changes = {key: float(curve(time)) for key, curve in schedules(item).items()}
         held.append(item.replace(**changes) if changes else item)
     return Network(network.fluid).add(*network.nodes.values(), *held)
 

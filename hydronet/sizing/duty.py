@@ -12,11 +12,10 @@ from hydronet.equipment.valve import Valve
 from hydronet.errors import HydronetError, InputError, suggest
 from hydronet.network import Network
 from hydronet.network.graph import require_network
-from hydronet.parameters import Number
+from hydronet.parameters import Number, schedules
 from hydronet.results.display import Units
 from hydronet.results.steady import SteadyResult
 from hydronet.sizing.installation import relief_devices
-from hydronet.sizing.trials import schedules
 from hydronet.solvers.grid import choose_grid
 from hydronet.solvers.system import System
 from hydronet.studies.scenarios import solve

@@ -9,13 +9,12 @@ from typing import Any
 
 import pandas as pd
 
-from hydronet.curves import Curve
 from hydronet.equipment import Equipment
 from hydronet.errors import InputError, SolverError, warn
 from hydronet.network import Network
 from hydronet.network.checks import listed
 from hydronet.network.graph import require_network
-from hydronet.parameters import Number, Schedule
+from hydronet.parameters import Number, schedules
 from hydronet.results.display import Units, as_text
 from hydronet.results.transient import TransientResult
 from hydronet.sizing.proof import run_on, still_rising
@@ -142,11 +141,6 @@ class Trial:
         if unrated := [name for name, pipe in net.pipes.items() if pipe.max_pressure is None]:
             said.append(f"With no max_pressure, {listed(unrated)} went unchecked.")
         return said
-
-
-def schedules(item: Equipment) -> dict[str, Curve]:
-    names = (name for name, declared in item.parameters.items() if isinstance(declared, Schedule))
-    return {name: curve for name in names if isinstance(curve := getattr(item, name), Curve)}
 
 
 def _acts_after(item: Equipment, time: float) -> bool:

@@ -18,17 +18,15 @@ MOST_STEPS = 6
 
 
 def find_lone_items(system: System, active: np.ndarray, block_of: np.ndarray) -> np.ndarray:
-    items = {end: system.items[end][active] for end in ("upstream", "downstream")}
-    nodes = system.nodes
-    block = block_of[items["downstream"]]
-    has_pipes = np.append(np.isinf(nodes["ceiling"][:-1]), True)
-    is_lone = np.bincount(block)[block] == 1
-    is_lone &= has_pipes[items["upstream"]] & has_pipes[items["downstream"]]
+    up, down, nodes = system.upstream[active], system.downstream[active], system.nodes[:-1]
+    block = block_of[down]
+    has_pipes = np.append(np.isinf(nodes["ceiling"]), True)
+    is_lone = (np.bincount(block)[block] == 1) & has_pipes[up] & has_pipes[down]
     lone = np.zeros(is_lone.sum(), LONE)
     lone["item"], lone["block"] = active[is_lone], block[is_lone]
-    for end in ("upstream", "downstream"):
-        give = np.append(1 / nodes["admittance"][:-1], 0.0)
-        lone[end], lone[f"{end}_give"] = items[end][is_lone], give[items[end][is_lone]]
+    give = np.append(1 / nodes["admittance"], 0.0)
+    for end, node in (("upstream", up[is_lone]), ("downstream", down[is_lone])):
+        lone[end], lone[f"{end}_give"] = node, give[node]
     return lone
 
 

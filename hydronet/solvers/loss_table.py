@@ -14,6 +14,7 @@ from hydronet.equipment.base import Record, Scratch
 from hydronet.machine import bits, doubles, onward, spare_doubles
 from hydronet.solvers.interiors import Reaches
 from hydronet.solvers.kernels import equation
+from hydronet.solvers.knots import drive_at, nearest_knot
 from hydronet.vectors import (
     LANES,
     first_lanes,
@@ -40,8 +41,7 @@ def table_fields(reaches: Reaches, resistance: Any) -> dict[str, Any]:
     """An empty table, for resistance·Q + loss(Q) = drive, with the steady state on a knot."""
     scale = 1 / (resistance * SLOWEST * reaches.area)
     drive = abs(resistance * reaches.flow + reaches.loss)
-    mantissa, exponent = np.frexp(drive * scale + 1)
-    knot = np.ldexp(np.round(mantissa * 2 ** (KNOT_BITS + 1)), exponent - KNOT_BITS - 1)
+    knot = nearest_knot(drive * scale + 1, KNOT_BITS)
     return {
         "reaches": reaches.count,
         "resistance": resistance,
@@ -56,8 +56,7 @@ def table_fields(reaches: Reaches, resistance: Any) -> dict[str, Any]:
 
 @inner
 def _drive_at(wall: Record, knot: int) -> float:
-    place = (1 + (knot & (2**KNOT_BITS - 1)) / 2**KNOT_BITS) * (1 << (knot >> KNOT_BITS))
-    return max(place - 1, 1e-6) / wall.scale
+    return drive_at(knot, KNOT_BITS, wall.scale)
 
 
 @inner

@@ -8,6 +8,7 @@ from hydronet.equipment.base import Fields, Record, Scratch
 from hydronet.equipment.non_newtonian import driven_flow, law_fields
 from hydronet.machine import bits, doubles
 from hydronet.solvers.interiors import Reaches
+from hydronet.solvers.knots import drive_at, nearest_knot
 from hydronet.solvers.yield_flutter import flutter_fields, pass_waves
 
 SLOWEST = 1e-10  # m/s below which the table's knots are evenly spaced
@@ -19,8 +20,7 @@ FRACTION_BITS = 52 - KNOT_BITS
 @inner_with(forceinline=False)
 def _passing_share(wall: Record, knot: int) -> float:
     """The share of the drive beyond yield, at a knot, that is left after the loss."""
-    place = (1 + (knot & (2**KNOT_BITS - 1)) / 2**KNOT_BITS) * (1 << (knot >> KNOT_BITS))
-    excess = max(place - 1, 1e-6) / wall.scale
+    excess = drive_at(knot, KNOT_BITS, wall.scale)
     flow, _ = driven_flow(wall, wall.resistance * wall.reaches, excess * wall.reaches)
     return max(wall.resistance * flow / excess, 1e-300)
 
@@ -43,9 +43,7 @@ class Viscoplastic:
         excess = abs(resistance * reaches.flow + reaches.loss) - borne
         # Put a steady flow exactly on a knot. In still liquid, the excess is only rounding.
         if min(excess, resistance * abs(reaches.flow)) * scale > 1:
-            mantissa, exponent = math.frexp(excess * scale + 1)
-            knot = math.ldexp(round(mantissa * 2 ** (KNOT_BITS + 1)), exponent - KNOT_BITS - 1)
-            scale = (knot - 1) / excess
+            scale = float(nearest_knot(excess * scale + 1, KNOT_BITS) - 1) / excess
         own = {"borne": borne, "resistance": resistance, "scale": scale}
         return law | flutter_fields(reaches) | own | {"table": Scratch(2 * KNOTS)}
 

@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
 from hydronet.errors import HydronetError, HydronetWarning
 from hydronet.io.epanet.state import HEAD_TOLERANCE, Branch, Point, State
 from hydronet.network import Network
 from hydronet.network.checks import listed
+from hydronet.network.listing import connected_parts
 
 NO_FLOW = 1e-9  # m³/s
 
@@ -33,8 +33,7 @@ class Sections:
         ends = np.array([(index[b.start.name], index[b.end.name]) for b in kept], int).reshape(
             -1, 2
         )
-        ties = sparse.coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(len(index),) * 2)
-        labels = connected_components(ties, directed=False)[1].tolist()
+        labels = connected_parts(ends[:, 0], ends[:, 1], len(index)).tolist()
         self.labels: dict[str, int] = dict(zip(index, labels, strict=True))
         self.points: dict[int, list[Point]] = {}
         for point in state.points.values():
