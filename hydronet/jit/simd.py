@@ -1,4 +1,4 @@
-"""SIMD for compiled code: arithmetic on eight floats at a time.
+"""SIMD for compiled code: arithmetic on several floats at a time.
 
 The loops that a compiler vectorises by itself take longer to start and finish than a short pipe
 takes to compute, so the pipe loops use vectors explicitly. A Vector takes + - * / abs < >, with
@@ -9,17 +9,20 @@ import operator
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
+import numpy as np
 from llvmlite import ir
 from llvmlite.ir import IRBuilder, Value
 from numba import types
 from numba.core.base import BaseContext
 from numba.core.datamodel import DataModelManager
+from numba.core.registry import cpu_target
 from numba.core.types import Type
 from numba.core.typing import Context, Signature
 
 from hydronet.jit.intrinsics import DOUBLES, Args, Definition, Generator, extension, intrinsic
 
-LANES = 8
+# One register's worth. Where a vector takes two, the pipe loops run out of them.
+LANES = 8 if "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2] else 4
 
 # In compiled code, LANES floats; or LANES truth values, from a comparison of them.
 Vector: TypeAlias = Any
@@ -39,6 +42,12 @@ VECTOR, MASK = _Lanes("Vector"), _Lanes("Mask")
 class _Model(extension.models.PrimitiveModel):
     def __init__(self, manager: DataModelManager, kind: Type) -> None:
         super().__init__(manager, kind, _VECTOR if kind == VECTOR else _MASK)
+
+
+def aligned_zeros(size: int) -> np.ndarray:
+    """An array that starts a cache line, so that no vector of it lies across two."""
+    room = np.zeros(size + 8)
+    return room[-room.ctypes.data // 8 % 8 :][:size]
 
 
 def _words(numbers: Iterable[int]) -> Value:
@@ -118,12 +127,20 @@ def load(typing: Context, array: Type, index: Type) -> Definition:
     return VECTOR(DOUBLES, types.int64), generate
 
 
+class _WholeStore(ir.StoreInstr):
+    """Volatile, or LLVM would store only the lanes that change, which is slow on AMD processors."""
+
+    def descr(self, text: list[str]) -> None:
+        values, place = (f"{part.type} {part.get_reference()}" for part in self.operands)
+        text.append(f"store volatile {values}, {place}, align 8\n")
+
+
 @intrinsic
 def store(typing: Context, array: Type, index: Type, values: Type) -> Definition:
     """Write a Vector to array[index : index + LANES]."""
 
     def generate(context: BaseContext, builder: IRBuilder, call: Signature, args: Args) -> Value:
-        builder.store(args[2], _place(builder, *args[:2]), align=8)
+        builder._insert(_WholeStore(builder.block, args[2], _place(builder, *args[:2])))
         return context.get_dummy_value()
 
     return types.void(DOUBLES, types.int64, VECTOR), generate
@@ -146,9 +163,10 @@ def first_lanes(typing: Context, count: Type) -> Definition:
     """A Mask that is true in the first `count` lanes."""
 
     def generate(context: BaseContext, builder: IRBuilder, call: Signature, args: Args) -> Value:
-        return builder.icmp_signed("<", _words(range(LANES)), _repeat(builder, args[0]))
+        lanes = ir.Constant(ir.VectorType(_WHOLE, LANES), list(range(LANES)))
+        return builder.icmp_signed("<", lanes, _repeat(builder, args[0]))
 
-    return MASK(types.int32), generate
+    return MASK(types.int64), generate
 
 
 @intrinsic

@@ -11,7 +11,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from hydronet.equipment.base import Record
 from hydronet.jit.compile import inner_with
-from hydronet.jit.intrinsics import doubles, higher, lower
+from hydronet.jit.intrinsics import doubles
+from hydronet.jit.simd import LANES, anywhere, largest, load, maximum, minimum, smallest, spread, store, where
 from hydronet.solvers.pipes.characteristics import Points, window
 from hydronet.solvers.pipes.envelopes import note_extremes
 
@@ -42,24 +43,32 @@ def hold_cavities(ends: Record, pipe: Record, points: Points, clock: Record) -> 
     offset, vapor, per_step = 8 * ends.first, pipe.vapor, CUSHION / pipe.delay
     static, pressures = doubles(points.static + offset), doubles(points.pressure + offset)
     highest, lowest = doubles(points.highest + offset), doubles(points.lowest + offset)
-    cavity, largest = doubles(points.cavity + offset), doubles(points.largest_cavity + offset)
+    cavity, greatest = doubles(points.cavity + offset), doubles(points.largest_cavity + offset)
     formed_at, is_knee = doubles(points.formed_at + offset), doubles(points.is_knee + offset)
-    high, low, widest = -1e300, 1e300, 0.0
-    for i in range(1, ends.reaches):
-        liquid = 0.5 * (forward[i] + backward[i]) - static[i]
-        excess, room = higher(liquid - vapor, 0.0), per_step * cavity[i] + CUSHION
-        closing = lower(cavity[i], excess if is_knee[i] else excess * room / (excess + room))
-        pressure = higher(liquid - closing, vapor)
-        size = cavity[i] - closing + higher(vapor - liquid, 0.0)
-        forward[i] += 2 * (pressure - liquid)
-        backward[i] += 2 * (pressure - liquid)
-        if size > SMALLEST_CAVITY >= largest[i]:
-            formed_at[i] = clock.time
-        cavity[i], largest[i], pressures[i] = size, higher(largest[i], size), pressure
-        wave_sum, floor = 2 * (pressure + static[i]), 2 * (vapor + static[i])
-        highest[i] = higher(highest[i], wave_sum)
-        lowest[i] = higher(lower(lowest[i], wave_sum), floor)
-        high, low, widest = higher(high, pressure), lower(low, pressure), higher(widest, size)
-    pipe.cavitating = (widest > 0) + (widest > SMALLEST_CAVITY)
+    high, low, widest = spread(-1e300), spread(1e300), spread(0.0)
+    for i in range(0, ends.reaches, LANES):
+        ahead, back, height = load(forward, i), load(backward, i), load(static, i)
+        held, most = load(cavity, i), load(greatest, i)
+        is_interior = load(highest, i) > -np.inf  # see envelopes.py
+        liquid = 0.5 * (ahead + back) - height
+        excess, room = maximum(liquid - vapor, 0.0), per_step * held + CUSHION
+        closing = where(load(is_knee, i) > 0, excess, excess * room / (excess + room))
+        closing = minimum(held, closing)
+        pressure = maximum(liquid - closing, vapor)
+        size = where(is_interior, held - closing + maximum(vapor - liquid, 0.0), 0.0)
+        change = where(is_interior, 2 * (pressure - liquid), 0.0)
+        store(forward, i, ahead + change)
+        store(backward, i, back + change)
+        is_new = where(most > SMALLEST_CAVITY, 0.0, size) > SMALLEST_CAVITY
+        store(formed_at, i, where(is_new, clock.time, load(formed_at, i)))
+        store(cavity, i, size)
+        store(greatest, i, maximum(size, most))
+        store(pressures, i, pressure)
+        wave_sum, floor = 2 * (pressure + height), 2 * (vapor + height)
+        store(highest, i, maximum(wave_sum, load(highest, i)))
+        store(lowest, i, maximum(floor, minimum(wave_sum, load(lowest, i))))
+        pressure = where(is_interior, pressure, np.nan)
+        high, low, widest = maximum(pressure, high), minimum(pressure, low), maximum(size, widest)
+    pipe.cavitating = anywhere(widest > 0) + anywhere(widest > SMALLEST_CAVITY)
     pipe.cavities_step = clock.step
-    note_extremes(pipe, high, low, clock.time)
+    note_extremes(pipe, largest(high), smallest(low),  clock.time)

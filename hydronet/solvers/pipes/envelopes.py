@@ -1,6 +1,8 @@
-"""The highest and lowest pressure at every grid point, over every step."""
+"""The highest and lowest pressure at every grid point, over every step.
 
-import math
+The nodes keep the extremes at a pipe's ends. There, and between pipes, the envelope is NaN, which
+`maximum` and `minimum` keep as their second argument and drop as their first.
+"""
 
 from hydronet.equipment.base import Record
 from hydronet.jit.compile import inner
@@ -9,7 +11,6 @@ from hydronet.jit.simd import (
     LANES,
     anywhere,
     counting,
-    first_lanes,
     largest,
     load,
     maximum,
@@ -17,11 +18,11 @@ from hydronet.jit.simd import (
     smallest,
     spread,
     store,
-    where,
 )
 from hydronet.solvers.pipes.characteristics import Points, window
 
 ROUNDING = 1e-4  # Pa of F + G, so half this in pressure, by which an envelope may be passed unseen
+BELOW_VAPOR = 1e-6  # Pa: more than the rounding of an envelope that is held at vapour pressure
 REVIEW_STEPS = 8  # between widenings of a segment's band
 NOTICED = 1e-3  # Pa: a smaller rise does not move the time of a peak
 
@@ -42,19 +43,20 @@ def widen_envelope(segment: Record, pipe: Record, points: Points, clock: Record)
     No point has been below that pressure, so one that stays in its envelope needs no other check.
     """
     forward, backward = window(points, clock, segment.first)
-    offset, count = 8 * segment.first, segment.count
+    offset = 8 * segment.first
     highest, lowest = doubles(points.highest + offset), doubles(points.lowest + offset)
     static, high, low = doubles(points.static + offset), spread(pipe.highest), spread(pipe.lowest)
-    skipped = segment.is_first  # the nodes keep the extremes at a pipe's ends
-    for i in range(0, count, LANES):
-        inside = first_lanes(count - i) & (counting() > skipped - 0.5)
-        wave_sum, skipped = where(inside, load(forward, i) + load(backward, i), math.nan), 0
-        store(highest, i, maximum(wave_sum, load(highest, i)))
-        store(lowest, i, minimum(wave_sum, load(lowest, i)))
-        pressure = 0.5 * wave_sum - load(static, i)
-        high, low = maximum(pressure, high), minimum(pressure, low)
+    i = 0
+    while i < segment.count:
+        wave_sum = load(forward, i) + load(backward, i)
+        top, bottom = maximum(wave_sum, load(highest, i)), minimum(wave_sum, load(lowest, i))
+        store(highest, i, top)
+        store(lowest, i, bottom)
+        high = maximum(0.5 * top - load(static, i), high)
+        low = minimum(0.5 * bottom - load(static, i), low)
+        i += LANES
     if anywhere((high > pipe.highest) | (low < pipe.lowest)):
-        pipe.cavitating = smallest(low) < pipe.vapor
+        pipe.cavitating = smallest(low) < pipe.vapor - BELOW_VAPOR
         note_extremes(pipe, largest(high), max(smallest(low), pipe.vapor), clock.time)
 
 
@@ -65,9 +67,7 @@ def widen_band(segment: Record, points: Points) -> None:
     highest, lowest = doubles(points.highest + offset), doubles(points.lowest + offset)
     floor, ceiling = spread(-1e300), spread(1e300)
     for i in range(0, count, LANES):
-        point = counting() + i
-        inside = first_lanes(count - i) & (point > segment.is_first - 0.5)
-        rise = where(inside, segment.slope * point, math.nan)
+        rise = segment.slope * (counting() + i)
         floor = maximum(load(lowest, i) - rise, floor)
         ceiling = minimum(load(highest, i) - rise, ceiling)
     bottom, top = largest(floor), smallest(ceiling)

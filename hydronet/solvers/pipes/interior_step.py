@@ -1,7 +1,7 @@
 """Apply Newtonian wall friction in each reach, by the midpoint rule of friction/base.py.
 
 The same pass checks each point against a band that lies inside its envelope, so that envelopes.py
-has work only where there may be a new extreme. It takes a segment of pipe, eight reaches at a time.
+has work only where there may be a new extreme. It takes a segment of pipe, a vector at a time.
 """
 
 import numpy as np
@@ -11,6 +11,7 @@ from hydronet.jit.compile import inner
 from hydronet.jit.intrinsics import Doubles, onward, prefetch
 from hydronet.jit.simd import (
     LANES,
+    Vector,
     anywhere,
     counting,
     first_lanes,
@@ -30,11 +31,40 @@ from hydronet.solvers.system.records import (
     FROM_NEAR,
     FROM_TABLE,
     POINTS_AHEAD,
-    SEGMENT_REACHES,
 )
 
-IN_FULL = -1  # BY_SERIES, in a segment that fills every lane
 SELECT_STEPS = 32  # between looks at whether a segment can do without its table
+
+
+@inner
+def _lose(
+    law: tuple[float, ...], forward: Doubles, backward: Doubles, at: int, count: int, method: int
+) -> tuple[Vector, Vector, bool]:
+    """Apply friction in `count` reaches from `at`. Return their F and G, and True.
+
+    If F - G is beyond what `method` covers, change nothing and return False.
+    The square law R·Q|Q| is (F - G)·e/(1 + √(1 + e))², with e = R·|F - G|/B².
+    """
+    least, most, corner, a, b, c, d, table, scale = law
+    inside, ahead, back = first_lanes(count), load(forward, at + 1), load(backward, at)
+    difference = ahead - back
+    size = abs(difference)
+    if method == BY_SERIES:
+        difference, share = difference * size, a - size * (b - size * c)
+    elif method == BY_ROOT:
+        e = d * size
+        share = e / (2 + e + 2 * root(1 + e))
+    elif anywhere(inside & ((size < least) | (size > most))):
+        return ahead, back, False
+    elif method == FROM_NEAR:
+        share = near_share(size, corner, a, b, c, d)
+    else:
+        share = table_share(size, table, scale)
+    difference = where(inside, difference, 0.0)
+    ahead, back = fused(-difference, share, ahead), fused(difference, share, back)
+    store(forward, at + 1, ahead)
+    store(backward, at, back)
+    return ahead, back, True
 
 
 @inner
@@ -44,42 +74,24 @@ def _apply_friction(
     """Start at the reach `first`, and stop where F - G is beyond what `method` covers.
 
     Return how far that was, and whether any point left the segment's band.
-    The square law R·Q|Q| is (F - G)·e/(1 + √(1 + e))², with e = R·|F - G|/B².
     """
-    count = SEGMENT_REACHES if method == IN_FULL else segment.count
-    corner, a, b, c, d = segment.corner, segment.a, segment.b, segment.c, segment.d
     least, most = (wall.least, wall.most) if method == FROM_TABLE else (segment.start, segment.end)
-    table, scale = wall.table, wall.scale
+    a, b, c, d = segment.a, segment.b, segment.c, segment.d
+    law = least, most, segment.corner, a, b, c, d, wall.table, wall.scale
     middle, rise = segment.middle + segment.slope * counting(), segment.slope * LANES
     before, farthest = spread(np.nan if segment.is_first else forward[0]), spread(0.0)
-    left = np.float64(count - first)  # a float, or LLVM would unroll the loop, and slow short ones
-    while left > 0:
-        inside = first_lanes(LANES if method == IN_FULL else count - first)
-        ahead, back = load(forward, first + 1), load(backward, first)
-        if method != IN_FULL:
-            prefetch(forward, first + POINTS_AHEAD)
-            prefetch(backward, first + POINTS_AHEAD)
-        difference = ahead - back
-        size = abs(difference)
-        if method <= BY_SERIES:
-            difference, share = difference * size, a - size * (b - size * c)
-        elif method == BY_ROOT:
-            e = d * size
-            share = e / (2 + e + 2 * root(1 + e))
-        elif anywhere(inside & ((size < least) | (size > most))):
-            break
-        elif method == FROM_NEAR:
-            share = near_share(size, corner, a, b, c, d)
-        else:
-            share = table_share(size, table, scale)
-        difference = where(inside, difference, 0.0)
-        ahead, back = fused(-difference, share, ahead), fused(difference, share, back)
-        store(forward, first + 1, ahead)
-        store(backward, first, back)
-        away = abs(shifted(before, ahead) + (back - middle))
-        farthest = maximum(where(inside, away, 0.0), farthest)
-        before, middle, first, left = ahead, middle + rise, first + LANES, left - LANES
-    return first, anywhere(farthest > segment.margin)
+    while first + LANES < segment.count:
+        prefetch(forward, first + POINTS_AHEAD)
+        prefetch(backward, first + POINTS_AHEAD)
+        ahead, back, is_done = _lose(law, forward, backward, first, LANES, method)
+        if not is_done:
+            return first, True
+        farthest = maximum(abs(shifted(before, ahead) + (back - middle)), farthest)
+        before, middle, first = ahead, middle + rise, first + LANES
+    ahead, back, is_done = _lose(law, forward, backward, first, segment.count - first, method)
+    away = abs(shifted(before, ahead) + (back - middle))
+    farthest = maximum(where(first_lanes(segment.count - first), away, 0.0), farthest)
+    return first + LANES * is_done, anywhere(farthest > segment.margin)
 
 
 @inner
@@ -88,8 +100,6 @@ def step_segment(
 ) -> bool:
     """Apply friction along a segment. Return True if any pressure may be outside its envelope."""
     if segment.method == BY_SERIES:
-        if segment.count == SEGMENT_REACHES:
-            return _apply_friction(segment, wall, forward, backward, 0, IN_FULL)[1]
         return _apply_friction(segment, wall, forward, backward, 0, BY_SERIES)[1]
     if segment.method == BY_ROOT:
         return _apply_friction(segment, wall, forward, backward, 0, BY_ROOT)[1]

@@ -6,7 +6,7 @@ import numpy as np
 from numba import types
 
 from hydronet.jit.intrinsics import DOUBLES
-from hydronet.jit.simd import LANES
+from hydronet.jit.simd import LANES, aligned_zeros
 from hydronet.network.numbering import connected_parts
 from hydronet.solvers.friction.base import AllReaches, ReachTerm
 from hydronet.solvers.friction.choose import friction_model, square_law_damping
@@ -39,7 +39,7 @@ ENDS_OF_A_PIPE = ("upstream", "downstream")
 class PipeGrid:
     """Records for each pipe that is not lumped, and `arrays` over their points.
 
-    A pipe's `size` has room after its points for the last vector of the interior step.
+    A pipe's `size` is its points, rounded up to whole vectors.
     """
 
     def __init__(self, system: System, grid: Grid, friction: str, vapor: np.ndarray) -> None:
@@ -58,7 +58,7 @@ class PipeGrid:
         items = self.pipes["item"] = np.flatnonzero(system.is_pipe)[gridded]
         self.pipes["cavities_step"], self.pipes["vapor"] = -1, vapor[gridded]
         ends, reaches = self.ends, grid.reaches[gridded]
-        self.sizes = np.maximum(-(-reaches // LANES) * LANES, reaches + 1)
+        self.sizes = (reaches // LANES + 1) * LANES
         self.count, first = int(self.sizes.sum()), np.cumsum(self.sizes) - self.sizes
         self.tips = np.column_stack([first, first + reaches])  # each pipe's first and last points
         self.nodes = np.column_stack([system.items[end][items] for end in ENDS_OF_A_PIPE])
@@ -67,7 +67,7 @@ class PipeGrid:
         ends["admittance"] = 1 / self.impedance[gridded]
         ends["inflow"] = ends["outflow"] = system.items["flow"][items]
 
-        self.arrays = {name: np.zeros(self.count + SLACK + LANES) for name in Points._fields[1:]}
+        self.arrays = {name: aligned_zeros(self.count + SLACK + LANES) for name in Points._fields[1:]}
         self.points = Points(self.count, *(array.ctypes.data for array in self.arrays.values()))
         self.levels = system.nodes["pressure"] + system.nodes["static"]
         every = AllReaches(
@@ -129,6 +129,9 @@ class PipeGrid:
         for field, extreme in (("highest", np.maximum), ("lowest", np.minimum)):
             self.pipes[field] = self._over_pipes(extreme, held)
         held += arrays["static"]
+        held[self.tips[:, 0]] = np.nan  # see envelopes.py
+        beyond = self.tips[:, 1:] + np.arange(LANES)
+        held[beyond[beyond < (self.tips[:, :1] + self.sizes[:, None])]] = np.nan
         arrays["lowest"][:] = np.multiply(held, 2, out=held)
 
     def _choose_terms(self, every: AllReaches) -> np.ndarray:
