@@ -148,7 +148,7 @@ def callback(function: Callable[..., object], signature: Signature) -> CFunc:
     fields = [getattr(argument, "dtype", argument) for argument in signature.args]
     calling = repr(fields) + digest(type(signature.return_type).__module__)
     variant = "-" + hashlib.sha256(calling.encode()).hexdigest()[:8]
-    options = {"error_model": "numpy", "_nrt": False}
+    options = {"error_model": "numpy", "_nrt": False, "forceinline": is_ours(function)}
     compiler: Any = PlainCompiler if is_ours(function) else Compiler
     kernel: Any = CFunc(function, (signature.args, signature.return_type), {}, options, compiler)
     kernel._cache = _cache(function, variant)
