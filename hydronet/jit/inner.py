@@ -11,6 +11,7 @@ from typing import Any, cast
 
 import llvmlite.binding as llvm
 import numba
+from llvmlite import ir
 from numba import types
 from numba.core import compiler, typing
 from numba.core.codegen import JITCodeLibrary
@@ -42,6 +43,14 @@ _NEEDLESS_PASSES = {
 class _PlainLibrary(JITCodeLibrary):
     """With no reference counts to prune, one full optimisation is all that it needs."""
 
+    def add_ir_module(self, module: ir.Module) -> None:
+        """numba forbids a callback's wrapper to inline it, which costs as much as a short kernel."""
+        for function in module.functions if module.name == "cfunc_wrapper" else ():
+            for step in (step for block in function.blocks for step in block.instructions):
+                if isinstance(step, ir.CallInstr):
+                    step.attributes.discard("noinline")
+        super().add_ir_module(module)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
         passes = llvm.create_new_module_pass_manager()
@@ -51,6 +60,10 @@ class _PlainLibrary(JITCodeLibrary):
         passes.run(module, self._codegen._pass_builder())
 
     def _optimize_final_module(self) -> None:
+        functions = {function.name: function for function in self._final_module.functions}
+        for name, function in functions.items():
+            if f"cfunc.{name}" in functions:  # so it is built only inside its wrapper
+                function.linkage = "internal"
         passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
 

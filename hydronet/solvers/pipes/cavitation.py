@@ -12,7 +12,18 @@ from numpy.lib.stride_tricks import sliding_window_view
 from hydronet.equipment.base import Record
 from hydronet.jit.compile import inner_with
 from hydronet.jit.intrinsics import doubles
-from hydronet.jit.simd import LANES, anywhere, largest, load, maximum, minimum, smallest, spread, store, where
+from hydronet.jit.simd import (
+    LANES,
+    anywhere,
+    largest,
+    load,
+    maximum,
+    minimum,
+    smallest,
+    spread,
+    store,
+    where,
+)
 from hydronet.solvers.pipes.characteristics import Points, window
 from hydronet.solvers.pipes.envelopes import note_extremes
 
@@ -71,4 +82,4 @@ def hold_cavities(ends: Record, pipe: Record, points: Points, clock: Record) -> 
         high, low, widest = maximum(pressure, high), minimum(pressure, low), maximum(size, widest)
     pipe.cavitating = anywhere(widest > 0) + anywhere(widest > SMALLEST_CAVITY)
     pipe.cavities_step = clock.step
-    note_extremes(pipe, largest(high), smallest(low),  clock.time)
+    note_extremes(pipe, largest(high), smallest(low), clock.time)

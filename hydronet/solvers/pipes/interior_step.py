@@ -8,7 +8,7 @@ import numpy as np
 
 from hydronet.equipment.base import Record
 from hydronet.jit.compile import inner
-from hydronet.jit.intrinsics import Doubles, onward, prefetch
+from hydronet.jit.intrinsics import Doubles, onward
 from hydronet.jit.simd import (
     LANES,
     Vector,
@@ -30,7 +30,6 @@ from hydronet.solvers.system.records import (
     BY_SERIES,
     FROM_NEAR,
     FROM_TABLE,
-    POINTS_AHEAD,
 )
 
 SELECT_STEPS = 32  # between looks at whether a segment can do without its table
@@ -81,8 +80,6 @@ def _apply_friction(
     middle, rise = segment.middle + segment.slope * counting(), segment.slope * LANES
     before, farthest = spread(np.nan if segment.is_first else forward[0]), spread(0.0)
     while first + LANES < segment.count:
-        prefetch(forward, first + POINTS_AHEAD)
-        prefetch(backward, first + POINTS_AHEAD)
         ahead, back, is_done = _lose(law, forward, backward, first, LANES, method)
         if not is_done:
             return first, True

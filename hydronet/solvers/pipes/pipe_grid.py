@@ -67,7 +67,9 @@ class PipeGrid:
         ends["admittance"] = 1 / self.impedance[gridded]
         ends["inflow"] = ends["outflow"] = system.items["flow"][items]
 
-        self.arrays = {name: aligned_zeros(self.count + SLACK + LANES) for name in Points._fields[1:]}
+        self.arrays = {
+            name: aligned_zeros(self.count + SLACK + LANES) for name in Points._fields[1:]
+        }
         self.points = Points(self.count, *(array.ctypes.data for array in self.arrays.values()))
         self.levels = system.nodes["pressure"] + system.nodes["static"]
         every = AllReaches(

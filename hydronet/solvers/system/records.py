@@ -66,8 +66,8 @@ SEGMENT = record(
 )
 BY_SERIES, BY_ROOT, FROM_NEAR, FROM_TABLE = range(4)
 
-# A large network waits on memory, unless each loop asks for its data this far ahead.
-POINTS_AHEAD, RECORDS_AHEAD = 1600, 48
+# A large network waits on memory, unless each loop asks for its records this far ahead.
+RECORDS_AHEAD = 48
 
 # A pipe's end at a node. `wave` is its index in `wave_inflows`.
 JOIN = record("", indices="node wave")
