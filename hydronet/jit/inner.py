@@ -44,7 +44,7 @@ class _PlainLibrary(JITCodeLibrary):
     """With no reference counts to prune, one full optimisation is all that it needs."""
 
     def add_ir_module(self, module: ir.Module) -> None:
-        """numba forbids a callback's wrapper to inline it, which costs as much as a short kernel."""
+        """Let a callback's wrapper inline it. The call would cost as much as a short kernel."""
         for function in module.functions if module.name == "cfunc_wrapper" else ():
             for step in (step for block in function.blocks for step in block.instructions):
                 if isinstance(step, ir.CallInstr):

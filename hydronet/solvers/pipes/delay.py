@@ -14,7 +14,7 @@ import numpy as np
 from hydronet.equipment.base import Fields, Record
 from hydronet.jit.compile import inner, inner_with
 from hydronet.jit.intrinsics import Doubles, bits, doubles, higher, lower, onward, prefetch
-from hydronet.jit.simd import LANES, first_lanes, load, store, where
+from hydronet.jit.simd import LANES, aligned_zeros, first_lanes, load, store, where
 from hydronet.solvers.friction.base import Reaches
 
 GRADED_POINTS = 5  # in each end reach, each half as far from the end as the last
@@ -37,9 +37,7 @@ class Delay:
         count, delay = reaches.count, reaches.delay
         width = -(-count // LANES) * LANES
         level = reaches.level - reaches.loss * np.arange(count + 1)
-        room = np.zeros(2 * delay * width + LANES)
-        # Its rows start on cache lines.
-        ring = room[-room.ctypes.data % 64 // 8 :][: 2 * delay * width].reshape(delay, 2, width)
+        ring = aligned_zeros(2 * delay * width).reshape(delay, 2, width)
         ring[:, 0, :count] = level[:-1] + reaches.impedance * reaches.flow
         ring[:, 1, :count] = level[1:] - reaches.impedance * reaches.flow
         reach, along = graded_points(count, delay)

@@ -47,7 +47,7 @@ def widen_envelope(segment: Record, pipe: Record, points: Points, clock: Record)
     highest, lowest = doubles(points.highest + offset), doubles(points.lowest + offset)
     static, high, low = doubles(points.static + offset), spread(pipe.highest), spread(pipe.lowest)
     i = 0
-    while i < segment.count:
+    while i < segment.count:  # not a range, which LLVM would unroll
         wave_sum = load(forward, i) + load(backward, i)
         top, bottom = maximum(wave_sum, load(highest, i)), minimum(wave_sum, load(lowest, i))
         store(highest, i, top)

@@ -79,6 +79,7 @@ def _apply_friction(
     law = least, most, segment.corner, a, b, c, d, wall.table, wall.scale
     middle, rise = segment.middle + segment.slope * counting(), segment.slope * LANES
     before, farthest = spread(np.nan if segment.is_first else forward[0]), spread(0.0)
+    # The count is read afresh each time, or LLVM would unroll the loop, and slow short ones.
     while first + LANES < segment.count:
         ahead, back, is_done = _lose(law, forward, backward, first, LANES, method)
         if not is_done:

@@ -20,11 +20,6 @@ def root_of(zones: np.ndarray, node: int | np.int64) -> int:
     return int(node)
 
 
-@inner
-def _root_if_vaporous(zones: np.ndarray, nodes: np.ndarray, node: np.int64) -> int:
-    return root_of(zones, node) if nodes[node].largest_cavity > 0 else -1
-
-
 @inner_with(forceinline=False)
 def measure_zones(
     zones: np.ndarray,
@@ -49,20 +44,19 @@ def measure_zones(
             if total > 0:
                 volume = 2 * clock.dt * pipe.admittance * total
                 largest_zone[first] = max(largest_zone[first], volume)
-                inlet = (
-                    _root_if_vaporous(zones, nodes, np.int64(pipe.upstream)) if first == 1 else -1
-                )
-                outlet = (
-                    _root_if_vaporous(zones, nodes, np.int64(pipe.downstream)) if i == count else -1
-                )
-                if min(inlet, outlet) >= 0:
+                at_inlet = first == 1 and nodes[pipe.upstream].largest_cavity > 0
+                at_outlet = i == count and nodes[pipe.downstream].largest_cavity > 0
+                if at_inlet and at_outlet:
+                    inlet = root_of(zones, np.int64(pipe.upstream))
+                    outlet = root_of(zones, np.int64(pipe.downstream))
                     zones[min(inlet, outlet)].joined_to = max(inlet, outlet)
-                if max(inlet, outlet) >= 0:
-                    zones[max(inlet, outlet)].volume += volume
+                if at_inlet or at_outlet:
+                    zones[pipe.upstream if at_inlet else pipe.downstream].volume += volume
             first, total = i + 1, 0.0
     for node in range(len(zones)):
-        volume, zones[node].volume = zones[node].volume, 0.0
-        if volume + nodes[node].cavity > 0:
-            zones[root_of(zones, node)].total += volume + nodes[node].cavity
-    for zone in zones:
-        zone.largest, zone.total = max(zone.largest, zone.total), 0.0
+        if nodes[node].largest_cavity > 0:
+            root = zones[root_of(zones, node)]
+            if root.step != clock.step:
+                root.step, root.total = clock.step, 0.0
+            root.total += zones[node].volume + nodes[node].cavity
+            root.largest, zones[node].volume = max(root.largest, root.total), 0.0

@@ -50,8 +50,8 @@ PIPE = record(
 TERM = record("", "kernel fields", "pipe item")
 # One creep element at one node of a lumped pipe, and the flow `drawn`: see pipes/wall_creep.py.
 NODE_CREEP = record("storage pace share steady held drawn", "node pipe")
-# For each node: the vapour beside it in this step, and its zone's `total` and `largest`, in m³.
-ZONE = record("volume total largest", "joined_to")
+# For each node: the vapour beside it, and its zone's `total` at `step` and its `largest`, in m³.
+ZONE = record("volume total largest", "joined_to step")
 # A pipe's loss table, and two neighbouring intervals of it: see friction/loss_table.py.
 WALL = record("reaches resistance scale table lowest highest least most")
 NEAR = "start end corner a b c d"
