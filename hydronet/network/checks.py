@@ -43,20 +43,14 @@ def check_network(network: "Network", listing: Listing) -> list[str]:
 
 
 def _may_caution(kind: type[Equipment], items: list[Any]) -> Iterable[int]:
-    return _with_slips(items) if kind.cautions is Equipment.cautions else range(len(items))
-
-
-def _with_slips(parts: list[Any]) -> Iterator[int]:
-    return compress(count(), ["_slips" in part.__dict__ for part in parts])
-
-
-def _slipped_nodes(listing: Listing) -> list[Any]:
-    return [listing.node_list[index] for index in _with_slips(listing.node_list)]
+    if kind.cautions is not Equipment.cautions:
+        return range(len(items))
+    return compress(count(), ["_slips" in item.__dict__ for item in items])
 
 
 def _cautions(network: "Network", listing: Listing) -> list[str]:
     """Parameters that are possible, but more likely a slip, in any part of the model."""
-    others = (network.product, *listing.of_nodes(_slipped_nodes), *network.triggers.values())
+    others = (network.product, *listing.notable_nodes.values(), *network.triggers.values())
     found = [text for part in others for text in part.slips.values()]
     items = listing.items_at(listing.select(_may_caution))
     found += [text for item in items for text in item.cautions]
@@ -131,7 +125,7 @@ def _check_reach(listing: Listing, twins: list[str]) -> None:
     part = connected_parts(starts, ends, air + 1)
     if not len(adrift := part[part != part[air]]):
         return
-    held = listing.of_nodes(sealed_nodes)
+    held = list(sealed_nodes(listing))
     if len(adrift := adrift[~np.isin(adrift, part[held])]):
         names = listed(listing.node_names[index] for index in np.flatnonzero(part == adrift[0]))
         raise InputError(
@@ -146,7 +140,7 @@ def _check_tanks(network: "Network", listing: Listing) -> None:
     first: dict[str, Tank] = {}
     for _, tank in listing.overriding("sets_pressure"):
         if isinstance(tank, Tank):
-            height = listing.stated_heights.get(tank.node, 0.0)
+            height = float(listing.elevation[listing.node_index[tank.node]])
             liquid = network._liquid(tank.name)
             if tank.lowest_pressure(height, liquid) < -ATMOSPHERE:
                 raise InputError(
@@ -209,11 +203,9 @@ def _check_triggers(network: "Network") -> None:
 
 def _assumed_heights(listing: Listing) -> list[str]:
     """A node of no stated height is at the datum, which may be far below its neighbours."""
-    stated, names = listing.stated_heights, listing.node_names
-    if not stated or len(stated) == len(names):
+    if listing.has_height.all() or not listing.has_height.any():
         return []
-    is_unstated = np.zeros(len(names) + 1, bool)
-    is_unstated[[listing.node_index[name] for name in listing.node_index.keys() - stated]] = True
+    names, is_unstated = listing.node_names, np.append(~listing.has_height, False)
     falls: dict[int, list[tuple[float, Equipment]]] = {}
     up, down = listing.upstream, listing.downstream
     for near, far in ((up, down), (down, up)):

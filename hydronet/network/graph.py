@@ -15,6 +15,7 @@ from hydronet.errors import InputError, suggest
 from hydronet.fluid.liquid import Liquid
 from hydronet.fluid.product import STANDARD_TEMPERATURE, TEMPERATURE, Product
 from hydronet.network.numbering import Test, has_curves, node_elevations
+from hydronet.network.roster import Roster
 from hydronet.network.routes import main_route
 from hydronet.units import Quantity
 
@@ -94,7 +95,7 @@ class Network:
         self.nodes: dict[str, Node] = {}
         self._described: dict[str, Node] = {}  # the nodes that were added, not merely named
         self._is_shared = False
-        self.cache: dict[str, Any] = {}  # for the solvers, until something is added
+        self.cache: dict[str, Any] = {"roster": Roster()}  # for the solvers
 
     @cached_property
     def graph(self) -> nx.MultiDiGraph:
@@ -139,20 +140,23 @@ class Network:
         self._check_new(new)
         if self._is_shared:
             self._unshare()
-        self.cache = {"family": self._family}
+        self.cache = {key: self.cache[key] for key in self.cache.keys() & {"family", "roster"}}
         self._enter(new)
         if "graph" in self.__dict__:
             _draw(self.graph, new)
         return self
 
     def _enter(self, parts: Iterable[Part]) -> None:
+        roster = self.cache.get("roster")  # until its first layout takes that away
         for part in parts:
             if isinstance(part, Trigger):
                 self.triggers[part.name] = part
             elif isinstance(part, Node):
                 self.nodes[part.name] = self._described[part.name] = part
+                if roster:
+                    roster.enter_node(part)
             else:
-                self._connect(part)
+                self._connect(part, roster)
 
     def is_described(self, node: str) -> bool:
         """True if this node was added as a Node, and not merely named by equipment."""
@@ -179,10 +183,14 @@ class Network:
                 )
             seen[name] = part
 
-    def _connect(self, item: Equipment) -> None:
+    def _connect(self, item: Equipment, roster: Roster | None) -> None:
         for name in item.nodes:
             if name not in self.nodes:
                 self.nodes[name] = Node(name)
+                if roster:
+                    roster.enter_node(self.nodes[name])
+        if roster:
+            roster.enter_item(item)
         self.equipment[item.name] = item
         if item.varies_liquid:
             self.is_varied = True
@@ -228,7 +236,7 @@ class Network:
             temperature=temperature,
         )
         twin.notes, twin.file, twin._frozen = list(self.notes), self.file, self._frozen
-        twin._overlay = self._overlay
+        twin._overlay, twin.cache = self._overlay, {"family": self._family}
         if twin.product is self.product and twin.fluid == self.fluid:
             twin._fluid = self._fluid  # the very one, by which the solvers know their fields hold
         if not twin._take_in_place(self, swaps):
@@ -238,7 +246,6 @@ class Network:
             twin.nodes = {
                 name: twin.nodes[name] for name in self.nodes | twin.nodes if name in twin.nodes
             }
-        twin.cache["family"] = self._family
         return twin
 
     def _take_in_place(self, parent: "Network", swaps: Mapping[int, Part | None]) -> bool:
@@ -260,6 +267,7 @@ class Network:
             self.is_varied = any(item.varies_liquid for item in others)
         else:
             self.is_varied = parent.is_varied
+        self.cache["roster"] = parent.cache.pop("roster", None)
         self._enter(part for part in swaps.values() if part is not None)
         return True
 

@@ -7,16 +7,17 @@ asks only the items that are not the very ones of an earlier listing.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import chain, compress, count, repeat
+from itertools import compress, count, repeat
 from operator import attrgetter, is_, is_not
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
 
 import numpy as np
 
 from hydronet.curves import Curve
-from hydronet.equipment import Equipment, Link, Node, Pipe
+from hydronet.equipment import Equipment, Node, Pipe
 from hydronet.errors import InputError
 from hydronet.jit.compile import in_place, inner
+from hydronet.network.roster import AIR, Roster
 from hydronet.parameters import Along, Schedule, Table
 
 if TYPE_CHECKING:
@@ -120,7 +121,6 @@ class Listing:
         self.node_names, self.node_list = list(network.nodes), list(network.nodes.values())
         self.changed = changed = self._changes(earlier) if earlier else None
         self._selected: dict[Test, list[int]] = {}
-        self._of_nodes: dict[object, Any] = {}
         if earlier and changed is not None:
             self._inherit(earlier, changed)
         else:
@@ -130,10 +130,12 @@ class Listing:
             self.sets_pressure[index] = item.sets_pressure
 
         self.has_profile = self.among_pipes(_has_profile)
-        if self.has_profile.any():
-            self.stated_heights, self.elevation = self._heights(self.pipes[self.has_profile])
-        else:
-            self.stated_heights, self.elevation = self.of_nodes(Listing._heights)
+        heights, hilly = self._heights.copy(), self.pipes[self.has_profile]
+        ends = {name: network.nodes[name] for pipe in hilly for name in pipe.nodes}
+        for name, height in node_elevations(ends, hilly).items():
+            heights[self.node_index[name]] = height
+        self.has_height = ~np.isnan(heights)
+        self.elevation = np.where(self.has_height, heights, 0.0)
 
     def _changes(self, earlier: "Listing") -> list[int] | None:
         if len(self.equipment) != len(earlier.equipment) or self.node_names != earlier.node_names:
@@ -146,33 +148,36 @@ class Listing:
         return changed
 
     def _number(self, network: "Network") -> None:
+        roster = network.cache.pop("roster", None)
+        if not roster or (roster.nodes, roster.items) != (self.node_list, self.equipment):
+            roster = Roster(self.node_list, self.equipment)
         self._of_shape: dict[object, Any] = {}
-        self.node_index = dict(zip(self.node_names, count()))
-        self.item_index = dict(zip(network.equipment, count()))
-        self.kinds = self.by_kind(range(len(self.equipment)))
-        size, self._notable = len(self.equipment), dict(self.kinds)  # all but the bare pipes
-        self.upstream, self.downstream = np.full((2, size), len(self.node_names))
-        self.is_pipe = np.zeros(size, bool)
+        self.node_index, self.item_index = roster.node_index, roster.item_index
+        self.kinds = roster.kinds
+        self._notable = self.kinds | (
+            {Pipe: sorted(roster.notable_pipes)} if Pipe in self.kinds else {}
+        )
+        ends = np.fromiter(roster.ends, np.int64).reshape(-1, 2).T
+        self.upstream, self.downstream = np.where(ends == AIR, len(self.node_names), ends).copy()
+        self.is_pipe = np.zeros(len(self.equipment), bool)
         for kind, members in self.kinds.items():
-            items, places = self.items_at(members), np.array(members)
-            self.is_pipe[places] = issubclass(kind, Pipe)
-            if kind is Pipe:
-                is_notable = [not p._bare_sizes or "_slips" in p.__dict__ for p in items]
-                self._notable[kind] = list(compress(members, is_notable))
-            if issubclass(kind, Link):
-                ends = chain.from_iterable(map(attrgetter("upstream", "downstream"), items))
-                pairs = self._numbers(ends).reshape(-1, 2)
-                self.upstream[places], self.downstream[places] = pairs.T
-            else:
-                self.downstream[places] = self._numbers(map(attrgetter("node"), items))
+            if issubclass(kind, Pipe):
+                self.is_pipe[members] = True
         self.pipes = np.fromiter(network.pipes.values(), object, len(network.pipes))
+        self._take_nodes(roster)
+
+    def _take_nodes(self, roster: Roster) -> None:
+        self._heights = np.fromiter(roster.heights, float)
+        self.notable_nodes = {i: self.node_list[i] for i in sorted(roster.notable_nodes)}
 
     def _inherit(self, earlier: "Listing", changed: list[int]) -> None:
         self._of_shape, self.kinds, self.is_pipe = earlier._of_shape, earlier.kinds, earlier.is_pipe
         self.node_index, self.item_index = earlier.node_index, earlier.item_index
         self.upstream, self.downstream = earlier.upstream, earlier.downstream
         if all(map(is_, self.node_list, earlier.node_list)):
-            self._of_nodes = earlier._of_nodes
+            self._heights, self.notable_nodes = earlier._heights, earlier.notable_nodes
+        else:
+            self._take_nodes(Roster(self.node_list))
         self.pipes, place = earlier.pipes.copy(), self.is_pipe.cumsum() - 1
         for index in changed:
             if self.is_pipe[index]:
@@ -184,13 +189,6 @@ class Listing:
             self._selected[test] = sorted(
                 {*passed}.difference(changed) | self._passing(test, kinds)
             )
-
-    def _numbers(self, nodes: Iterable[str]) -> np.ndarray:
-        return np.fromiter(map(self.node_index.__getitem__, nodes), np.int64)
-
-    def _heights(self, hilly: Iterable[Pipe] = ()) -> tuple[dict[str, float], np.ndarray]:
-        stated = node_elevations(dict(zip(self.node_names, self.node_list, strict=True)), hilly)
-        return stated, np.fromiter(map(stated.get, self.node_names, repeat(0.0)), float)
 
     def items_at(self, indices: Iterable[int]) -> list[Any]:
         return list(map(self.equipment.__getitem__, indices))
@@ -223,10 +221,6 @@ class Listing:
         """Something that follows from the shape alone, worked out once for all that share it."""
         return self._once(self._of_shape, work_out)
 
-    def of_nodes(self, work_out: Callable[[Self], T]) -> T:
-        """Likewise, something that follows from the shape and the Nodes."""
-        return self._once(self._of_nodes, work_out)
-
     def _once(self, known: dict[object, Any], work_out: Callable[[Self], T]) -> T:
         if work_out not in known:
             known[work_out] = work_out(self)
@@ -250,6 +244,7 @@ class Listing:
                         yield index, name, curve
 
 
-def sealed_nodes(listing: Listing) -> list[int]:
-    """Those that have a `sealed_pressure`."""
-    return list(stating(listing.node_list, "sealed_pressure"))
+def sealed_nodes(listing: Listing) -> dict[int, float]:
+    """The `sealed_pressure` of each node that has one."""
+    nodes = listing.notable_nodes.items()
+    return {i: node.sealed_pressure for i, node in nodes if node.sealed_pressure is not None}

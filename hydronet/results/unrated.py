@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hydronet.errors import Doubt, listed
-from hydronet.network.numbering import Listing, connected_parts, pipes_stating, stating
+from hydronet.network.numbering import connected_parts, pipes_stating, stating
 from hydronet.results.limits import margins
 from hydronet.results.tables import pipe_peaks
 from hydronet.solvers.system.arrays import System
@@ -20,13 +20,10 @@ LIMITS = ("max_pressure", "min_pressure")
 _is_limited_pipe = pipes_stating(*LIMITS)
 
 
-def _limited_nodes(listing: Listing) -> list[int]:
-    return list(stating(listing.node_list, *LIMITS))
-
-
 def has_limits(system: System) -> bool:
     """Quicker than making the table of margins to see that it is empty."""
-    return bool(system.select(_is_limited_pipe) or system.of_nodes(_limited_nodes))
+    nodes = list(system.notable_nodes.values())
+    return bool(system.select(_is_limited_pipe) or [*stating(nodes, *LIMITS)])
 
 
 def at_nodes(result: "Result", system: System, side: str, column: str) -> np.ndarray:

@@ -22,14 +22,14 @@ from hydronet.solvers.system.arrays import System
 from hydronet.solvers.system.nodal import TRACE_STORAGE, NodalSystem
 
 NUDGE = 1e-1  # Pa, on scaled flows: a check valve on the point of opening then counts as shut
+UNMOVED = 1e-6  # Pa: a pressure that moves less has no leak to take away
 HELD = 100.0  # Pa: a smaller miss is the rounding of a given pressure
 
 
 def unheld_circuits(nodal: NodalSystem, x: np.ndarray) -> list[str]:
     """A doubt for each closed circuit's `sealed_pressure` that the steady state does not have."""
     system = nodal.system
-    given = [system.node_list[index] for index in system.of_nodes(sealed_nodes)]
-    if not given:
+    if not (given := sealed_nodes(system)):
         return []
     joins = system.upstream < system.atmosphere
     part = connected_parts(system.upstream[joins], system.downstream[joins], system.atmosphere)
@@ -37,13 +37,13 @@ def unheld_circuits(nodal: NodalSystem, x: np.ndarray) -> list[str]:
     return [
         Doubt(
             "sealed",
-            f"The closed circuit does not hold the sealed_pressure of node {node.name!r}.",
+            f"The closed circuit does not hold the sealed_pressure of node {name!r}.",
             "Give it only one sealed_pressure, and shut whatever lets liquid in or out.",
-            node.name,
+            name,
         )
-        for node in given
-        if part[index := system.node_index[node.name]] not in with_tank
-        and abs(x[index] - (node.sealed_pressure or 0.0)) > HELD
+        for index, pressure in given.items()
+        for name in [system.node_names[index]]
+        if part[index] not in with_tank and abs(x[index] - pressure) > HELD
     ]
 
 
@@ -82,9 +82,7 @@ class SealedSections:
 
     def _given(self) -> dict[int, float]:
         """The sealed nodes that have a `sealed_pressure`."""
-        system = self.nodal.system
-        nodes = {i: system.node_list[i] for i in system.of_nodes(sealed_nodes) if self.is_sealed[i]}
-        return {i: n.sealed_pressure for i, n in nodes.items() if n.sealed_pressure is not None}
+        return {i: p for i, p in sealed_nodes(self.nodal.system).items() if self.is_sealed[i]}
 
     def relaxed(self) -> np.ndarray:
         """The unknowns, with each sealed section moved to its chosen pressure."""
@@ -122,6 +120,8 @@ class SealedSections:
         for _ in range(2):
             nodes["last_pressure"] = x[: len(nodes)]
             x = converge(x)
+            if np.abs(x[: len(nodes)] - nodes["last_pressure"]).max() < UNMOVED:
+                break
         nodes["storage"] = 0.0
         if not creeps:
             return x

@@ -81,14 +81,22 @@ def _first_guess(nodal: NodalSystem) -> np.ndarray:
     """One step from rest, with slopes taken at a typical flow, as they vanish at zero flow.
 
     This favours neither direction, and leaves a network with nothing to drive it exactly still.
+    An item with a field named `likely_flow` above zero takes its tangent at that flow.
     """
     rest = np.zeros(nodal.size)
     typical = rest.copy()
-    typical[len(nodal.nodes) :] = nodal.system.typical_flow * nodal.impedance
+    likely = nodal.system.fields.column("likely_flow")
+    known = np.flatnonzero(likely > 0)
+    flows = np.where(likely > 0, likely, nodal.system.typical_flow)
+    typical[len(nodal.nodes) :] = flows * nodal.impedance
     with np.errstate(all="ignore"):
         sloped = nodal.at(typical)
         still = nodal.at(rest)
         still.rows[3] = np.maximum(still.rows[3], np.abs(sloped.rows[3]))
+        still.rows[:, known] = sloped.rows[:, known]
+        still.rows[0, known] -= sloped.rows[3, known] * likely[known]
+        still.residual[len(nodal.nodes) + known] = still.rows[0, known]
+        still.weight[len(nodal.nodes) + known] = sloped.weight[len(nodal.nodes) + known]
         guess = newton_step(nodal, still, regulariser=1e-6)
     return guess if np.isfinite(guess).all() else rest
 

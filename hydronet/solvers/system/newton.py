@@ -22,6 +22,7 @@ from hydronet.solvers.system.scipy_root import find_root
 from hydronet.solvers.system.sparse_lu import NodeMatrix
 
 LARGEST_PIVOTED = 100  # nodes up to which scipy's LU is quick enough for every step
+ROUNDING = 1e-14  # of the unknowns: a smaller step is not worth taking
 PATIENCE = 8  # full steps allowed without a new best
 
 Method: TypeAlias = Callable[[NodalSystem, np.ndarray, float], Linearised]  # as `solve`
@@ -122,6 +123,8 @@ def _until_still(nodal: NodalSystem, point: Linearised, tolerance: float) -> Lin
     most = max(point.error, 100 * POLISH * tolerance)
     for _ in range(2 * PATIENCE):
         step = newton_step(nodal, point)
+        if np.abs(step).max() <= ROUNDING * point.scale:
+            break
         is_small = _is_small(nodal, point, step, tolerance)
         trial = nodal.at(_bounded(point.x, step))
         if trial.error <= most:

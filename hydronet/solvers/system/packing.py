@@ -3,6 +3,7 @@
 import copy
 import functools
 import re
+import struct
 from collections.abc import Callable, Iterable, Sequence
 from itertools import compress, count
 from typing import Any, NamedTuple, Self
@@ -41,7 +42,7 @@ def _special_columns(rows: list[Any], width: int) -> list[int]:
 
 def _tagged(address: float) -> float:
     """What a Lookup field holds for the table at this address."""
-    return float(np.int64(TABLE_TAG << ADDRESS_BITS | int(address)).view(float))
+    return float(*struct.unpack("d", struct.pack("q", TABLE_TAG << ADDRESS_BITS | int(address))))
 
 
 def _laid_out(curve: Curve) -> np.ndarray:
