@@ -270,17 +270,15 @@ class Pump(Controlled):
             return fields | {"model": TABLE, "curve": Lookup(curve), **shape}
         if own.coefficients is not None:
             terms = dict(zip(("a0", "a1", "a2"), own.coefficients, strict=True))
-            a0, a1, a2 = own.coefficients
-            if a0 > 0 >= a1 and a2 < 0 and isinstance(self.speed, float):
-                terms["likely_flow"] = self.speed * (a0 / (-4 * a2)) ** (1 / own.exponent)
             return fields | {"model": FORMULA, "exponent": own.exponent, **terms}
         return {"model": POWER, "lift": (self.power or 0) / fluid.specific_weight}
 
     def fields(self, fluid: Liquid) -> Fields:
         own = self._performance(fluid)
         return {
-            **dict.fromkeys(("model", "a0", "a1", "a2", "last_point", "lift", "likely_flow"), 0.0),
+            **dict.fromkeys(("model", "a0", "a1", "a2", "last_point", "lift"), 0.0),
             "exponent": 2.0,
+            "likely_flow": 0.0 if isinstance(self.speed, Curve) else self.speed * own.likely_flow,
             **dict.fromkeys(("curve", "suter", "torque"), UNUSED),
             "has_suter": False,
             "awaits_suter": False,  # a typical table, which must not move the steady state

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 TEST_WATER = Liquid(density=998.2, viscosity=1e-3)  # at 20 °C, as makers test with
 
+LIKELY_RISE = 1e6  # Pa across a pump of constant power
+
 
 def _curve(x: np.ndarray, y: np.ndarray) -> Curve:
     return Curve(np.column_stack([x, y]))
@@ -145,6 +147,19 @@ class Performance:
         if not (self.inertia and self.pump.rated_speed and self.hydraulic_power):
             return math.inf
         return self.inertia * self.pump.rated_speed**2 / (self.shaft_power or self.hydraulic_power)
+
+    @property
+    def likely_flow(self) -> float:
+        """A start for Newton's method, which is slow to come down a steep power law.
+
+        It is 0 for a table, which needs none, and for a curve that may have two duty points.
+        """
+        if self.pump.power:
+            return self.pump.power / LIKELY_RISE
+        a0, a1, a2 = self.coefficients or (0, 0, 0)
+        if not (a0 > 0 >= a1 and a2 < 0):
+            return 0.0
+        return float((a0 / (-4 * a2)) ** (1 / self.exponent))  # at 3/4 of its shut-off head
 
     @property
     def droop(self) -> Droop:
