@@ -1,6 +1,6 @@
 """What every kind of equipment gives the solvers."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
@@ -55,6 +55,7 @@ class Sensor(NamedTuple):
 
 
 Fields: TypeAlias = dict[str, float | Curve | Lookup | Scratch | Sensor | np.ndarray]
+Columns: TypeAlias = dict[str, np.ndarray]  # of fields that are numbers, with a row for each item
 
 
 class Kernels(Protocol):
@@ -168,6 +169,11 @@ class Equipment(Declared):
     def fields(self, fluid: Liquid) -> Fields:
         """The constants, schedules and initial state that the kernels read, by name."""
         return {}
+
+    @classmethod
+    def _columns(cls, items: Sequence[Any], fluid: Liquid) -> Columns | None:
+        """The `fields` of many items at once, for a class that networks have thousands of."""
+        return None
 
     def tried_fields(
         self, network: "Network", flow_in: Callable[["Network"], float]

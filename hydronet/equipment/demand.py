@@ -1,8 +1,13 @@
 """Consumers' draw from a water network."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
-from hydronet.equipment.base import Fields, Record, Row, Terminal
+import numpy as np
+
+from hydronet.curves import Curve
+from hydronet.equipment.base import Columns, Fields, Record, Row, Terminal
 from hydronet.equipment.emitter import power_law
 from hydronet.equipment.residuals import fixed_flow, greater_flow, lesser_flow, square_law
 from hydronet.errors import InputError
@@ -34,15 +39,15 @@ class Demand(Terminal):
             )
 
     def fields(self, fluid: Liquid) -> Fields:
-        required = self.required_pressure
-        return {
-            "flow": self.flow,
-            "span": 0.0 if required is None else required - self.minimum_pressure,
-            "minimum": self.minimum_pressure,
-            "exponent": self.exponent,
-            "share": 1.0,  # of `flow`, that it gets in steady state
-            "orifice": 0.0,  # conductance per unit of flow; zero if it stays fixed
-        }
+        return _fields(*_given(self))
+
+    @classmethod
+    def _columns(cls, items: Sequence[Any], fluid: Liquid) -> Columns | None:
+        given = [value for demand in items for value in _given(demand)]
+        if Curve in set(map(type, given)):
+            return None
+        fields = _fields(*np.fromiter(given, float).reshape(len(items), -1).T)
+        return {name: np.broadcast_to(value, len(items)) for name, value in fields.items()}
 
     @staticmethod
     def equation(demand: Record, at: Record) -> Row:
@@ -66,3 +71,20 @@ class Demand(Terminal):
             if demand.span > 0 and demand.flow > 0:
                 demand.share = max(-at.flow / demand.flow, 0.0)
         return 0
+
+
+def _given(demand: Demand) -> tuple[float | Curve, float, float, float]:
+    least, required = demand.minimum_pressure, demand.required_pressure
+    return demand.flow, 0.0 if required is None else required - least, least, demand.exponent
+
+
+def _fields(*given: Any) -> dict[str, Any]:
+    flow, span, minimum, exponent = given
+    return {
+        "flow": flow,
+        "span": span,
+        "minimum": minimum,
+        "exponent": exponent,
+        "share": 1.0,  # of `flow`, that it gets in steady state
+        "orifice": 0.0,  # conductance per unit of flow; zero if it stays fixed
+    }

@@ -5,7 +5,8 @@ import math
 
 from hydronet.equipment.annulus import Annulus
 from hydronet.equipment.base import Fields, Record, Row
-from hydronet.equipment.pipe import Pipe, friction_loss
+from hydronet.equipment.pipe import Pipe
+from hydronet.equipment.pipe_friction import friction_loss
 from hydronet.fluid.friction import LAMINAR_LIMIT
 from hydronet.fluid.liquid import Liquid
 from hydronet.fluid.rheology import Rheology

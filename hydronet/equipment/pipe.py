@@ -1,8 +1,7 @@
-"""Pipes: geometry, wave speed and wall friction."""
+"""Pipes: their parameters, geometry and wave speed."""
 
 import contextlib
 import math
-import struct
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from operator import itemgetter
@@ -13,13 +12,14 @@ import numpy as np
 from hydronet.catalog.pipe_codes import GRADES
 from hydronet.catalog.pipe_materials import MATERIALS, pressure_class
 from hydronet.curves import Curve
-from hydronet.equipment.base import Fields, Link, Record, Row
+from hydronet.equipment.base import Columns, Fields, Link, Record, Row
 from hydronet.equipment.pipe_datasheet import (
     Implied,
     datasheet_assumptions,
     fittings_loss,
     from_datasheet,
 )
+from hydronet.equipment.pipe_friction import friction_loss, newtonian_fields, packed_sizes
 from hydronet.equipment.pipe_limits import check_code, code_cautions
 from hydronet.equipment.pipe_parameters import (
     Chainage,
@@ -30,24 +30,17 @@ from hydronet.equipment.pipe_parameters import (
     NominalSize,
     WallSchedule,
 )
-from hydronet.equipment.residuals import CREEP, square_loss
 from hydronet.equipment.supply import Fill
 from hydronet.equipment.surroundings import Surroundings
 from hydronet.errors import InputError
-from hydronet.fluid.friction import LAMINAR_LIMIT, darcy, darcy_epanet
 from hydronet.fluid.liquid import Liquid
 from hydronet.fluid.product import Properties
-from hydronet.jit.compile import inner
 from hydronet.parameters import Along, Choice, Instance, Number, Parameter, Table
-from hydronet.units import ATMOSPHERE, GAUGE, GRAVITY
+from hydronet.units import ATMOSPHERE, GAUGE
 
 STEEL_ROUGHNESS = 4.572e-5  # 0.0018 in
 STEEL_MODULUS = 207e9
 THICK_WALL = 25  # bore over wall below which the thick-wall wave speed holds
-# h = k L Q^1.852 / (C^1.852 D^4.871), with k = 4.727 in feet and seconds
-HAZEN_WILLIAMS = 4.727 * 0.3048 ** (4.871 - 3 * 1.852)
-
-FIXED_FACTOR, HAZEN, COLEBROOK, SWAMEE_JAIN = range(4)
 
 T = TypeVar("T", float, np.ndarray)
 
@@ -56,39 +49,6 @@ BARE = (
     "name upstream downstream length diameter outer_diameter wall roughness friction_factor "
     "hazen_williams friction_formula minor_loss wave_speed youngs_modulus poisson anchoring"
 )
-_SIZES = struct.Struct("8d")
-
-
-@inner
-def friction_loss(pipe: Record, flow: float) -> tuple[float, float]:
-    """Steady pressure loss along the whole pipe, and its derivative by flow.
-
-    In Pa, at a flow in m³/s. By the pipe's law it is one of:
-
-    - Darcy-Weisbach, f·(L/D)·ρv²/2, with a fixed f, or with f from the Reynolds number: laminar up
-      to 2000, Colebrook or Swamee-Jain from 4000, and interpolated between.
-    - Hazen-Williams, h = 10.67·L·Q^1.852/(C^1.852·D^4.871), for turbulent flow of water.
-
-    The fittings add K·ρv²/2.
-    """
-    size = abs(flow)
-    loss, slope = square_loss(pipe.square, flow)
-    if pipe.law == HAZEN:
-        square = size * size + CREEP / pipe.wall
-        wall = pipe.wall * square**0.426
-        return loss + wall * flow, slope + wall * (1 + 0.852 * size * size / square)
-    if pipe.law == FIXED_FACTOR:
-        return loss, slope
-    reynolds = pipe.reynolds * size
-    if reynolds <= LAMINAR_LIMIT:
-        wall = pipe.wall * pipe.poiseuille / pipe.reynolds
-        return loss + wall * flow, slope + wall
-    if pipe.law == COLEBROOK:
-        factor, change = darcy(reynolds, pipe.roughness, pipe.poiseuille)
-    else:
-        factor, change = darcy_epanet(reynolds, pipe.roughness, pipe.poiseuille)
-    wall = pipe.wall * size
-    return loss + wall * factor * flow, slope + wall * (2 * factor + change * reynolds)
 
 
 class Pipe(Link):
@@ -102,7 +62,7 @@ class Pipe(Link):
     )
     poiseuille = 64.0  # f·Re in laminar flow
     _hottest: float | None = None  # K, in a result's own copy of a pipe with flanges
-    _bare_sizes: bytes | None = None  # its `_sizes`, if it is a Pipe with no more than BARE
+    _bare_sizes: bytes | None = None  # its `packed_sizes`, if it is a Pipe with no more than BARE
 
     length = Number("m", "Length along the pipe.", above=0)
     diameter = Number("m", "Inside diameter.", above=0).optional()
@@ -255,21 +215,7 @@ class Pipe(Link):
                 raise InputError(f"{self.label}: min_pressure is not below max_pressure. Lower it.")
         if type(self) is Pipe and _extras(self.__dict__) == _NO_EXTRAS:
             # Now it is in the processor's cache, and among thousands of others it will not be.
-            self.__dict__["_bare_sizes"] = self._sizes()
-
-    def _sizes(self) -> bytes:
-        """What `newtonian_fields` needs."""
-        factor, hazen_williams = self.friction_factor, self.hazen_williams
-        return _SIZES.pack(
-            self.area,
-            self.hydraulic_diameter,
-            self.length,
-            self.loss_coefficient,
-            self.absolute_roughness,
-            self.poiseuille,
-            math.nan if factor is None else factor,
-            math.nan if hazen_williams is None else hazen_williams,
-        )
+            self.__dict__["_bare_sizes"] = packed_sizes(self)
 
     def __getstate__(self) -> dict[str, object]:
         return {key: value for key, value in self.__dict__.items() if key != "_bare_sizes"}
@@ -420,6 +366,10 @@ class Pipe(Link):
             return law_fields(self, fluid)
         return {name: column.item() for name, column in newtonian_fields([self], fluid).items()}
 
+    @classmethod
+    def _columns(cls, items: Sequence[Any], fluid: Liquid) -> Columns | None:
+        return None if fluid.rheology else newtonian_fields(items, fluid)
+
     @staticmethod
     def equation(pipe: Record, at: Record) -> Row:
         """The whole pipe as one column: exact in steady state, and used when it is lumped."""
@@ -435,40 +385,3 @@ class Pipe(Link):
 
 _extras = itemgetter(*(name for name in Pipe.parameters if name not in BARE.split()))
 _NO_EXTRAS = _extras(Pipe.defaults)
-
-
-def newtonian_fields(pipes: Sequence[Pipe], fluid: Liquid) -> dict[str, np.ndarray]:
-    """The fields of many pipes at once, which is most of the work of laying out a network."""
-    sizes = b"".join([pipe._bare_sizes or pipe._sizes() for pipe in pipes])
-    table = np.frombuffer(sizes).reshape(len(pipes), -1)
-    area, diameter, length, minor_loss, roughness, poiseuille, factor, hazen_williams = table.T
-    is_fixed, is_hazen = ~np.isnan(factor), ~np.isnan(hazen_williams)
-
-    dynamic = fluid.density / (2 * area * area)  # ρv²/2 over flow squared
-    wall = dynamic * length / diameter
-    square = dynamic * minor_loss + np.where(is_fixed, wall * factor, 0.0)
-    capacity = hazen_williams * area / (math.pi / 4 * diameter * diameter)
-    gradient = HAZEN_WILLIAMS / (capacity**1.852 * diameter**4.871)
-    wall = np.where(is_hazen, fluid.specific_weight * length * gradient, wall)
-    law = np.where(is_fixed, FIXED_FACTOR, HAZEN)
-    for index in np.flatnonzero(~is_fixed & ~is_hazen).tolist():
-        if fluid.viscosity is None:
-            raise InputError(
-                f"{pipes[index].label} finds its friction from the Reynolds number. "
-                "Give the liquid a viscosity, or the pipe a friction_factor."
-            )
-        formula = pipes[index].friction_formula
-        law[index] = COLEBROOK if formula == "colebrook" else SWAMEE_JAIN
-        if formula == "epanet":
-            wall[index] *= GRAVITY / (32.2 * 0.3048)
-    return {
-        "law": law,
-        "area": area,
-        "wall": wall,
-        "square": square,
-        "reynolds": fluid.density * diameter / (area * (fluid.viscosity or 1e-3)),
-        "roughness": roughness / diameter,
-        "poiseuille": poiseuille,
-        "inertia": fluid.density * length / area,
-        "last_flow": np.zeros(len(pipes)),
-    }

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hydronet.equipment.base import Record, Row
-from hydronet.equipment.pipe import HAZEN, friction_loss
+from hydronet.equipment.pipe_friction import HAZEN, friction_loss
 from hydronet.equipment.residuals import fixed_flow, greater_flow, lesser_flow, one_way, square_loss
 from hydronet.fluid.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, virk
 from hydronet.jit.compile import compiled, inner

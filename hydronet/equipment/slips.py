@@ -2,11 +2,12 @@
 
 import numbers
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from hydronet.curves import Curve
-from hydronet.equipment.base import Equipment, Fields, Lookup, Scratch, Sensor
+from hydronet.equipment.base import Columns, Equipment, Fields, Lookup, Scratch, Sensor
 from hydronet.errors import InputError
 from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Table
@@ -14,6 +15,14 @@ from hydronet.parameters import Table
 
 def _is_ours(item: Equipment) -> bool:
     return type(item).__module__.startswith("hydronet.")
+
+
+def all_columns(items: Sequence[Equipment], fluid: Liquid) -> Columns | None:
+    """The `_columns` of some items of one class, unless it has changed what they stand for."""
+    kind = type(items[0])
+    base: Any = next(parent for parent in kind.__mro__ if "_columns" in vars(parent))
+    is_same = kind.fields is base.fields and kind.kernels is base.kernels
+    return kind._columns(items, fluid) if is_same else None
 
 
 def all_fields(items: Sequence[Equipment], fluid: Liquid) -> list[Fields]:

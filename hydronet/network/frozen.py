@@ -4,7 +4,7 @@ from types import SimpleNamespace
 from typing import NamedTuple
 
 from hydronet.equipment.base import Equipment, Fields
-from hydronet.equipment.pipe import friction_loss
+from hydronet.equipment.pipe_friction import friction_loss
 from hydronet.equipment.slips import checked_fields
 from hydronet.fluid.liquid import Liquid
 

@@ -108,6 +108,30 @@ def test_a_changed_copy_equals_a_network_built_afresh(change, tail):
     assert outcome(net.copy()) == outcome(net) == before  # the copy starts from the twin's layout
 
 
+@pytest.mark.parametrize("change", CHANGES)
+def test_a_copy_that_is_changed_before_any_solve_takes_the_numbers_along(change):
+    net = parent()
+    twin = CHANGES[change](net)
+    net.add(hn.Demand("late", "b", 0.005), hn.Node("d", elevation=4, max_pressure=1e5))
+    assert outcome(twin) == outcome(afresh(twin))
+    assert outcome(net) == outcome(afresh(net))
+
+
+def test_an_item_that_is_put_straight_into_a_network_is_numbered():
+    net = parent()
+    net.equipment["draw"] = hn.Demand("draw", "d", 0.01)
+    assert outcome(net) == outcome(parent().replace("draw", node="d"))
+
+
+def test_demands_packed_by_columns_equal_those_packed_one_by_one():
+    short = hn.Demand("short", "d", 0.05, required_pressure=20e5, minimum_pressure=1e5, exponent=1)
+    net = parent().add(short)
+    steady = hn.solve_steady(net)
+    assert -steady.flow["short"] == pytest.approx(0.05 * (steady.pressure["d"] - 1e5) / 19e5)
+    scheduled = afresh(net.replace("draw", flow=[(0, 0.01), (9, 0.01)]))
+    assert outcome(scheduled)[:3] == outcome(net)[:3]
+
+
 def test_a_long_chain_of_changes_leaves_nothing_stale():
     net = parent()
     for step in range(80):

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hydronet.equipment.pipe import FIXED_FACTOR, Pipe
+from hydronet.equipment.pipe import Pipe
+from hydronet.equipment.pipe_friction import FIXED_FACTOR
 from hydronet.fluid.friction import TURBULENT_LIMIT
 from hydronet.fluid.liquid import Liquid
 from hydronet.fluid.rheology import Rheology

@@ -95,8 +95,8 @@ def _first_guess(nodal: NodalSystem) -> np.ndarray:
         still.rows[3] = np.maximum(still.rows[3], np.abs(sloped.rows[3]))
         still.rows[:, known] = sloped.rows[:, known]
         still.rows[0, known] -= sloped.rows[3, known] * likely[known]
-        still.residual[len(nodal.nodes) + known] = still.rows[0, known]
-        still.weight[len(nodal.nodes) + known] = sloped.weight[len(nodal.nodes) + known]
+        own = len(nodal.nodes) + known
+        still.residual[own], still.weight[own] = still.rows[0, known], sloped.weight[own]
         guess = newton_step(nodal, still, regulariser=1e-6)
     return guess if np.isfinite(guess).all() else rest
 

@@ -10,8 +10,7 @@ from numba import types
 
 from hydronet.equipment import Equipment, Pipe, Tank
 from hydronet.equipment.base import Fields
-from hydronet.equipment.pipe import newtonian_fields
-from hydronet.equipment.slips import all_fields
+from hydronet.equipment.slips import all_columns, all_fields
 from hydronet.errors import InputError, SolverError, suggest
 from hydronet.fluid.liquid import Liquid
 from hydronet.jit.calls import ROW
@@ -177,7 +176,7 @@ class System(Listing):
     def _pack(
         self, own: dict[int, tuple[type, Fields]], kinds: Mapping[type[Equipment], list[int]]
     ) -> tuple[Packed, np.ndarray]:
-        """These items' fields and flow areas. Pipes with the usual fields are done together."""
+        """These items' fields and flow areas. Those that can be are done by columns."""
         ready, areas, fluid = [], np.zeros(len(self.equipment)), self.fluid
         entries: list[Iterable[tuple[int, type, Fields]]] = []
         if own:
@@ -186,11 +185,10 @@ class System(Listing):
             if own and not (members := [index for index in members if index not in own]):
                 continue
             items = self.items_at(members)
-            if not fluid.rheology and kind.fields is Pipe.fields and kind.kernels is Pipe.kernels:
-                columns = newtonian_fields(items, fluid)
+            if columns := all_columns(items, fluid):
                 values, owners = np.array(list(columns.values())).T.copy(), np.array(members)
                 ready.append(Group(kind, tuple(columns), owners, values))
-                areas[owners] = columns["area"]
+                areas[owners] = columns.get("area", 0.0)
                 continue
             if issubclass(kind, Pipe):
                 areas[members] = [pipe.area for pipe in items]

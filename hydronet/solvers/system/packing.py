@@ -5,7 +5,7 @@ import functools
 import re
 import struct
 from collections.abc import Callable, Iterable, Sequence
-from itertools import chain, compress, count, groupby
+from itertools import compress, count
 from typing import Any, NamedTuple, Self
 
 import numba
@@ -92,13 +92,11 @@ class Packed:
         self._kept: dict[int, tuple[object, np.ndarray, float]] = {}  # source, array, address
         self._spare_tables = 0
         sorted_out: dict[tuple[type, tuple[str, ...]], tuple[list[int], list[Any]]] = {}
-        numbers, kinds, fields = [*zip(*entries, strict=True)] or [(), (), ()]
-        start = 0
-        for key, alike in groupby(zip(kinds, map(tuple, fields), strict=True)):
-            owners, rows = sorted_out.setdefault(key, ([], []))
-            run = slice(start, start := start + sum(1 for _ in alike))
-            owners += numbers[run]
-            rows += chain.from_iterable(map(dict.values, fields[run]))
+        for owner, kernels, fields in entries:
+            key = kernels, tuple(fields)
+            owners, rows = sorted_out.get(key) or sorted_out.setdefault(key, ([], []))
+            owners.append(owner)
+            rows.extend(fields.values())
         for (kernels, names), (owners, rows) in sorted_out.items():
             first = len(self.watched)
             for index in _special_columns(rows, len(names)):

@@ -7,6 +7,7 @@ from core_support import AREA, WATER, G, flow_through, network, pipe, valve_line
 
 import hydronet as hn
 from hydronet.fluid.friction import colebrook
+from hydronet.solvers.system import newton
 
 
 def loss(item, flow, fluid=WATER):
@@ -224,3 +225,22 @@ def test_equations_are_labelled():
     assert table.loc["balance[b]", ["flow[line]", "flow[valve]"]].tolist() == pytest.approx([-1, 1])
     step = valve_line().equations(transient=True).to_frame()
     assert step.loc["C+[line]", "outlet_flow[line]"] == pytest.approx(1000 * 1000 / AREA)
+
+
+@pytest.mark.parametrize(
+    ("law", "flow"),
+    [
+        ({"coefficients": (65, 0, -17_000), "exponent": 5}, (25 / 17_000) ** 0.2),
+        ({"power": 1e5}, 1e5 / (1000 * G * 40)),
+    ],
+)
+def test_a_steep_pump_law_takes_few_steps(law, flow, monkeypatch):
+    steps, step = [], newton.newton_step
+    monkeypatch.setattr(newton, "newton_step", lambda *given: steps.append(1) or step(*given))
+    net = network(
+        hn.Tank("sump", "a", head=0),
+        hn.Pump("pump", "a", "b", **law),
+        hn.Tank("reservoir", "b", head=40),
+    )
+    assert hn.solve_steady(net).flow["pump"] == pytest.approx(flow, rel=1e-9)
+    assert len(steps) <= 8
