@@ -57,10 +57,7 @@ def check_network(seed):
         return ["anything: refused, as a closed loop takes a liquid or a flange beyond its data"]
     tables = surge.pressure, surge.flow, surge.peaks, *surge.recorded.values()
     assert all(np.isfinite(table.to_numpy()).all() for table in tables), "a value is not finite"
-    if not properties.is_at_rest(still.steady):
-        return ["drift: warned that its steady state cannot last"]
-    properties.check_no_drift(still)
-    return []
+    return properties.check_stays_at_rest(still)
 
 
 if __name__ == "__main__":

@@ -187,6 +187,14 @@ def is_at_rest(steady):
     return not any(sign in warning for warning in steady.warnings for sign in signs)
 
 
+def check_stays_at_rest(still):
+    """Of a run with no event. Returns why it could not be judged, if so."""
+    if not is_at_rest(still.steady):
+        return ["drift: warned that its steady state cannot last"]
+    check_no_drift(still)
+    return []
+
+
 def sensitivity(net, surge):
     """How far the result moves when the density moves by rounding error."""
     nudged = net.copy(net.fluid.replace(density=math.nextafter(net.fluid.density * (1 + 1e-12), 0)))

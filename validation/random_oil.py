@@ -175,10 +175,7 @@ def check_network(seed):
         check_mass(steady)
         check_energy(steady)
     still = hn.solve_transient(quiet, **quiet.settings)
-    if properties.is_at_rest(still.steady):
-        properties.check_no_drift(still)
-    else:
-        unjudged.append("drift: warned that its steady state cannot last")
+    unjudged += properties.check_stays_at_rest(still)
     net = random_oil(seed)
     surge = hn.solve_transient(net, **net.settings)
     assert all(np.isfinite(t.to_numpy()).all() for t in (surge.pressure, surge.flow, surge.peaks))

@@ -18,10 +18,7 @@ def check_network(seed):
     quiet = random_network(seed, quiet=True)
     still = hn.solve_transient(quiet, **quiet.settings)
     properties.check_steady(still.steady)
-    if properties.is_at_rest(still.steady):
-        properties.check_no_drift(still)
-    else:
-        unjudged.append("drift: warned that its steady state cannot last")
+    unjudged += properties.check_stays_at_rest(still)
 
     net = random_network(seed)
     surge = hn.solve_transient(net, **net.settings)

@@ -3,8 +3,8 @@ import re
 import warnings
 import zipfile
 
-import openpyxl
 import pytest
+from workbook_support import typed_book
 
 from hydronet.curves import Curve, as_curve, as_schedule
 from hydronet.errors import HydronetWarning, InputError
@@ -17,16 +17,10 @@ HEADER, ROWS = ["Time (s)", "Opening (%)"], [[0, 100], [30, 62.5], [90, 0]]
 
 
 def save(path, rows, formats=None, **other_sheets):
-    book = openpyxl.Workbook()
-    for row in rows:
-        book.active.append(row)
+    book = typed_book({"Sheet": rows} | other_sheets)
     for column, shown in (formats or {}).items():
         for cell in book.active[column]:
             cell.number_format = shown
-    for name, others in other_sheets.items():
-        sheet = book.create_sheet(name)
-        for row in others:
-            sheet.append(row)
     book.save(path)
     return path
 

@@ -6,6 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from workbook_support import typed_book
 
 import hydronet as hn
 from hydronet.cli import main
@@ -174,13 +175,8 @@ BY_HAND = {
 
 
 def save(folder, sheets):
-    book = openpyxl.Workbook()
-    for name, rows in sheets.items():
-        if rows is not None:
-            sheet = book.create_sheet(name)
-            for row in rows:
-                sheet.append(row)
-    book.save(folder / "a.xlsx")
+    kept = {name: rows for name, rows in sheets.items() if rows is not None}
+    typed_book(kept, blank_first=True).save(folder / "a.xlsx")
     (folder / "perfil.csv").write_text("Distância (km);Cota (m)\n0;0\n5;12,5", encoding="cp1252")
     return folder / "a.xlsx"
 
@@ -266,13 +262,7 @@ def test_a_rheology_has_a_sheet_of_its_own(tmp_path):
 
 
 def typed(folder, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in ({"Fluid": [["density", 850]]} | sheets).items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(folder / "typed.xlsx")
+    typed_book({"Fluid": [["density", 850]]} | sheets).save(folder / "typed.xlsx")
     return hn.read_network(folder / "typed.xlsx")
 
 

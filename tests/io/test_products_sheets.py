@@ -1,7 +1,7 @@
 from pathlib import Path
 
-import openpyxl
 import pytest
+from workbook_support import typed_book
 
 import hydronet as hn
 
@@ -114,15 +114,7 @@ TYPED = {
 
 
 def typed(folder, **cells):
-    book = openpyxl.Workbook()
-    for name, rows in TYPED.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    for place, value in cells.items():
-        name, cell = place.split("_")
-        book[name][cell] = value
-    book.save(folder / "typed.xlsx")
+    typed_book(TYPED, blank_first=True, **cells).save(folder / "typed.xlsx")
     return hn.read_network(folder / "typed.xlsx")
 
 

@@ -3,10 +3,10 @@
 import datetime
 import warnings
 
-import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from workbook_support import typed_book
 
 import hydronet as hn
 from hydronet.io.devices import size_table
@@ -29,17 +29,7 @@ SIGNED = [(), ("Prepared by", "JM", "Date", datetime.date(2024, 1, 2)), ("Rev", 
 
 
 def workbook(sheets=SHEETS, **cells):
-    """Cells are changed by keywords such as Pipe_G1="MAOP"."""
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    for where, value in cells.items():
-        name, cell = where.split("_")
-        book[name][cell] = value
-    return book
+    return typed_book(sheets, **cells)
 
 
 def below(name, *rows):
