@@ -16,7 +16,7 @@ from hydronet.restart.summary import RheologyFindings
 from hydronet.results import tables
 from hydronet.results.limits import pipe_limits
 from hydronet.results.tables import Result, is_transient
-from hydronet.results.verdict import INCOMPLETE, NO_LIMIT, PASSES, Status
+from hydronet.results.verdict import INCOMPLETE, NO_LIMIT, HasStatus, Status
 from hydronet.version import __version__
 
 MOST_ROWS = 12
@@ -34,7 +34,7 @@ class Extreme(NamedTuple):
     time: float | None
 
 
-class Summary:
+class Summary(HasStatus):
     """The findings of a result. Print it, or take `to_dict()` for the same in SI, fit for JSON.
 
     - `highest`, `lowest`: the extreme pressures, each with its pressure (Pa gauge), pipe, distance
@@ -100,11 +100,6 @@ class Summary:
     def doubts(self) -> list[Doubt]:
         """Why the run has not shown that it is within its limits: cause, place and remedy."""
         return list(dict.fromkeys(self._result.doubts))
-
-    @property
-    def passes(self) -> bool | None:
-        """True only if the status is "pass", False if it is "fail", and otherwise None."""
-        return PASSES[self.status]
 
     @property
     def verdict(self) -> str:

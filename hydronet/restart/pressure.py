@@ -27,8 +27,8 @@ from hydronet.results.steady import SteadyResult
 from hydronet.results.unrated import unrated_doubt
 from hydronet.results.verdict import (
     NO_LIMIT,
-    PASSES,
     UNJUDGED,
+    HasStatus,
     Judged,
     Status,
     doubts_among,
@@ -58,7 +58,7 @@ class Course(NamedTuple):
     outlet_pressure: float | None
 
 
-class RestartPressure(Judged, float):
+class RestartPressure(Judged, HasStatus, float):
     """The least gauge pressure at the inlet, in Pa. Use it as a number, or print it for a summary.
 
     It is `outlet_pressure` + `yield_loss` + `static_head` + `summit_allowance`.
@@ -122,11 +122,6 @@ class RestartPressure(Judged, float):
     def status(self) -> Status:
         """It is "fail" if a limit is exceeded, else "unproven" if there is a doubt, else "pass"."""
         return status_of(self.exceeded, self.doubts)
-
-    @property
-    def passes(self) -> bool | None:
-        """True only if the status is "pass", False if it is "fail", and otherwise None."""
-        return PASSES[self.status]
 
     def _verdict(self, units: Units) -> str:
         if self.margin is None:

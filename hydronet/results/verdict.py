@@ -33,6 +33,19 @@ class Judged:
         vars(self).update({"_is_judged": False} | state)
 
 
+class HasStatus:
+    """What has a `status`."""
+
+    @property
+    def status(self) -> Status:
+        raise NotImplementedError
+
+    @property
+    def passes(self) -> bool | None:
+        """True only if the status is "pass", False if it is "fail", and otherwise None."""
+        return PASSES[self.status]
+
+
 def doubts_among(warnings: Iterable[str]) -> list[Doubt]:
     return [warning for warning in warnings if isinstance(warning, Doubt)]
 

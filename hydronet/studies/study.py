@@ -21,7 +21,7 @@ from hydronet.network.graph import require_network
 from hydronet.parameters import Number, schedules
 from hydronet.results.outputs import StudyOutputs
 from hydronet.results.transient import TransientResult
-from hydronet.results.verdict import PASSES, Status, status_of
+from hydronet.results.verdict import HasStatus, Status, status_of
 from hydronet.studies.job import Job, Outcome
 from hydronet.studies.line_fills import POSITIONS, LineFills
 from hydronet.studies.measures import Named
@@ -51,7 +51,7 @@ COLUMNS = (
 TIME = Number("s", "", above=0)
 
 
-class Study(StudyOutputs):
+class Study(StudyOutputs, HasStatus):
     """The result of `study`. Iterating gives the scenarios' names, and `study[name]` a result.
 
     Attributes:
@@ -175,11 +175,6 @@ class Study(StudyOutputs):
         summary = StudySummary("\n".join(lines))
         summary.status, summary.passes, summary.doubts = self.status, self.passes, self.doubts
         return summary
-
-    @property
-    def passes(self) -> bool | None:
-        """True only for "pass", False for "fail", and otherwise None."""
-        return PASSES[self.status]
 
     def __repr__(self) -> str:
         return str(self.summary())

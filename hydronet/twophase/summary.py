@@ -10,7 +10,7 @@ from hydronet.display.units import Units, as_text, counted, title
 from hydronet.errors import Doubt
 from hydronet.reports.notebook import summary_html
 from hydronet.reports.summary import plain, records
-from hydronet.results.verdict import PASSES, Status
+from hydronet.results.verdict import HasStatus, Status
 from hydronet.twophase.results import Result, Steady, Transient
 from hydronet.version import __version__
 
@@ -50,7 +50,7 @@ def shown(table: pd.DataFrame, units: Units) -> pd.DataFrame:
     return units.table(table.reset_index(), KINDS)
 
 
-class Summary:
+class Summary(HasStatus):
     """Print it to read it. `to_dict()` gives the same findings in SI, fit for JSON.
 
     Attributes:
@@ -137,11 +137,6 @@ class Summary:
     def status(self) -> Status:
         """It is "fail" if the limit is exceeded, else "unproven" if in doubt, else "pass"."""
         return self._result.status
-
-    @property
-    def passes(self) -> bool | None:
-        """True for "pass", False for "fail", and None for "unproven"."""
-        return PASSES[self.status]
 
     @property
     def facts(self) -> dict[str, str]:
