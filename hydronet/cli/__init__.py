@@ -3,8 +3,6 @@
 Subcommands import nothing slow until they run, so that `--help` answers at once.
 """
 
-import atexit
-import gc
 import io
 import os
 import sys
@@ -15,6 +13,7 @@ from typing import Any, NoReturn
 import click
 
 from hydronet.cli.design import design as design_command
+from hydronet.cli.lean import lean_process
 from hydronet.cli.messages import BAD_INPUT, FAULT, INTERRUPTED, SOLVER_FAILED, warn
 from hydronet.cli.new import new as new_command
 from hydronet.cli.read import read as read_command
@@ -35,17 +34,8 @@ class Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):  # a Windows pipe cannot encode every name
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
-        # numba, pandas and matplotlib make some 700,000 objects that live to the end. Searching
-        # them for cycles as they load, and again at exit, would be a quarter of a short run's time.
-        usual = gc.get_threshold()
-        gc.set_threshold(1_000_000)
-        atexit.register(gc.freeze)
-        try:
+        with lean_process():
             return super().main(*args, **options)
-        finally:
-            gc.freeze()  # then unfreeze: that moves them to the oldest generation, unsearched
-            gc.unfreeze()
-            gc.set_threshold(*usual)
 
     def invoke(self, ctx: click.Context) -> object:
         try:

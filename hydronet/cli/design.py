@@ -1,16 +1,16 @@
 """`hydronet design`: size a relief device or a vessel, or find a valve's closure."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from hydronet.cli import slow
-from hydronet.cli.messages import LIMIT_EXCEEDED, UNPROVEN, tell
+from hydronet.cli.messages import tell
 from hydronet.cli.model import load, noting_reads
 from hydronet.cli.progress import watching
-from hydronet.display.units import SYSTEMS
+from hydronet.cli.reporting import STATUSES, conclude, model_argument, out_option, units_option
+from hydronet.display.pictures import import_plotting
 from hydronet.errors import InputError, quietly
 
 if TYPE_CHECKING:
@@ -20,24 +20,17 @@ if TYPE_CHECKING:
 
 @click.command(
     short_help="Design a relief device, an air vessel or a valve's closure.",
-    epilog="Exit status: 0 it passes, 1 it fails, 2 bad input, 3 solver failure, 5 unproven.",
+    epilog=STATUSES,
 )
-@click.argument("model", type=click.Path(path_type=Path, readable=False))
+@model_argument
 @click.argument("item")
 @click.option("--duration", metavar="T", help="Time to simulate in each trial, if not the model's.")
 @click.option("--upsets", is_flag=True, help="Design for the standard upsets of the network.")
 @click.option("--sizes", metavar="LIST", help="A maker's sizes by Cv, as in '4 in=260, 6 in=600'.")
 @click.option("--reserve", metavar="SHARE", help="Of a vessel that must stay liquid, as in '20 %'.")
 @click.option("--fastest", metavar="T", help="The least time for a valve's full stroke.")
-@click.option(
-    "--out",
-    metavar="DIR",
-    type=click.Path(path_type=Path, file_okay=False),
-    help="Folder to write to.  [default: MODEL's name with _design, in this folder]",
-)
-@click.option(
-    "--units", "system", type=click.Choice(SYSTEMS, case_sensitive=False), help="Units to show."
-)
+@out_option("_design")
+@units_option()
 def design(
     model: Path,
     item: str,
@@ -89,10 +82,9 @@ def design(
         scenarios = _upsets_for(net, item) if upsets else None
         found = getattr(sizing, name)(net, item, time, scenarios, progress=progress, **settings)
         units = {"system": system} if system else loaded.units
+        import_plotting()
         report = found.to_html(folder / REPORT, **units)
-    click.echo(f"{found.summary(**units)}\n\nWritten\n  {report}")
-    if found.status != "pass":
-        sys.exit(LIMIT_EXCEEDED if found.status == "fail" else UNPROVEN)
+    conclude(found, units, report)
 
 
 def _sizes(text: str) -> dict[str, str]:

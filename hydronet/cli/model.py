@@ -12,13 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeGuard
 
 from hydronet.cli.messages import warn
-from hydronet.errors import (
-    HydronetError,
-    InputError,
-    SolverError,
-    quietly,
-    suggest,
-)
+from hydronet.errors import HydronetError, InputError, SolverError, quietly, suggest
 
 if TYPE_CHECKING:
     from hydronet.network import Network

@@ -13,18 +13,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hydronet.cli import slow
+from hydronet.cli.lean import put_off_unused_modules
 from hydronet.cli.messages import LIMIT_EXCEEDED, UNPROVEN, tell, warn
 from hydronet.cli.model import Model, is_line, load, noting_reads
 from hydronet.cli.progress import watching
+from hydronet.cli.reporting import model_argument, out_option, units_option
 from hydronet.cli.study import StudyJob
-from hydronet.display.units import SYSTEMS, Units
-from hydronet.errors import (
-    HydronetError,
-    InputError,
-    SolverError,
-    quietly,
-    suggest,
-)
+from hydronet.display.pictures import import_plotting, render_here, second_process
+from hydronet.display.units import Units
+from hydronet.errors import HydronetError, InputError, SolverError, quietly, suggest
 
 if TYPE_CHECKING:
     from hydronet.reports.contents import Report
@@ -57,7 +54,7 @@ def _unit_options(command: Callable[..., None]) -> Callable[..., None]:
     epilog="Exit status: 0 done, 2 bad input, 3 solver failure. Under --check: 1 a limit exceeded, "
     "5 unproven.",
 )
-@click.argument("model", type=click.Path(path_type=Path, readable=False))
+@model_argument
 @click.option("--steady", is_flag=True, help="Solve only the steady state.")
 @click.option("--upsets", is_flag=True, help="Study each valve shutting, pump tripping, and so on.")
 @click.option("--single", is_flag=True, help="Run the model as it stands, without its scenarios.")
@@ -80,23 +77,13 @@ def _unit_options(command: Callable[..., None]) -> Callable[..., None]:
     type=click.Choice(["2.2", "2.3"]),
     help="The EPANET that an .inp file was made for, where the file does not tell.",
 )
-@click.option(
-    "--out",
-    metavar="DIR",
-    type=click.Path(path_type=Path, file_okay=False),
-    help="Folder to write to.  [default: MODEL's name with _results, in this folder]",
-)
+@out_option("_results")
 @click.option("--csv", is_flag=True, help="Also write every table as a CSV file.")
 @click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON, always in SI.")
 @click.option("--prove", is_flag=True, help="Refine and lengthen the run until its peaks settle.")
 @click.option("--check", is_flag=True, help="Prove, and exit with 1 for a fail or 5 if unproven.")
 @click.option("--strict", is_flag=True, help="As --check, and also if a relief check fails.")
-@click.option(
-    "--units",
-    "system",
-    type=click.Choice(SYSTEMS, case_sensitive=False),
-    help="Units to show, in place of the model's.  [default: metric]",
-)
+@units_option("Units to show, in place of the model's.  [default: metric]")
 @_unit_options
 def run(
     model: Path,
@@ -142,9 +129,11 @@ def run(
     try:
         with contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout):
             Units(**units)  # a slip in an option is reported before any wait
-            with watching() as progress:
+            with _quick_start(), watching() as progress:
                 with noting_reads() as inputs:
                     loaded = load(model, wave_speed, epanet_version)
+                if "matplotlib" in sys.modules:  # the model's script may have styled it
+                    render_here()
                 job = Job(loaded, units if system else loaded.units | units, csv, inputs)
                 asks_other = bool(steady or upsets or single or duration or dx or prove)
                 options = {"operate": operate, "step": step, "at": at}
@@ -180,6 +169,13 @@ def run(
             click.echo(json.dumps({"error": str(error), "complete": False} | place, indent=2))
         raise
     _finish(done, job.before, as_json, check, strict)
+
+
+@contextlib.contextmanager
+def _quick_start() -> Iterator[None]:
+    with second_process():
+        put_off_unused_modules()
+        yield
 
 
 def _finish(
@@ -286,6 +282,7 @@ class Job:
         """All of a run's files change together, with those of the slow run before it."""
         from hydronet.files.outputs import results_folder
 
+        import_plotting()
         # Nothing is written in the first, so what an earlier failure left there is removed.
         with results_folder(folder / PARTIAL, self.inputs), results_folder(folder):
             if self.before:

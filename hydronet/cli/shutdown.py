@@ -1,37 +1,29 @@
 """`hydronet shutdown`: how long a line may stand before it cannot be restarted."""
 
-import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
-from hydronet.cli.messages import LIMIT_EXCEEDED, UNPROVEN
 from hydronet.cli.model import load, noting_reads
-from hydronet.display.units import SYSTEMS
+from hydronet.cli.reporting import STATUSES, conclude, model_argument, out_option, units_option
+from hydronet.display.pictures import import_plotting
 from hydronet.errors import quietly
 
 
 @click.command(
     short_help="Cool a stopped line, and find how long it may stand.",
-    epilog="Exit status: 0 it passes, 1 it fails, 2 bad input, 3 solver failure, 5 unproven.",
+    epilog=STATUSES,
 )
-@click.argument("model", type=click.Path(path_type=Path, readable=False))
+@model_argument
 @click.argument("pipes", metavar="[PIPE]...", nargs=-1)
 @click.option("--duration", metavar="T", default="3 d", show_default=True, help="Time it stands.")
 @click.option("--available", metavar="P", help="The most that the pumps give, as in '100 bar'.")
 @click.option("--outlet-pressure", metavar="P", help="As it restarts, if not that of its tank.")
 @click.option("--slip-factor", metavar="SHARE", help="Of the yield stress, lost to wall slip.")
 @click.option("--shrinkage", metavar="SHARE", help="Of the length, that is empty of gel.")
-@click.option(
-    "--out",
-    metavar="DIR",
-    type=click.Path(path_type=Path, file_okay=False),
-    help="Folder to write to.  [default: MODEL's name with _shutdown, in this folder]",
-)
-@click.option(
-    "--units", "system", type=click.Choice(SYSTEMS, case_sensitive=False), help="Units to show."
-)
+@out_option("_shutdown")
+@units_option()
 def shutdown(
     model: Path, pipes: tuple[str, ...], out: Path | None, system: str | None, **options: str | None
 ) -> None:
@@ -53,7 +45,6 @@ def shutdown(
         given: dict[str, Any] = {name: value for name, value in options.items() if value}
         found = sizing.shutdown(require_network(loaded.network), pipes or None, **given)
         units = {"system": system} if system else loaded.units
+        import_plotting()
         found.save(folder, **units)
-    click.echo(f"{found.summary(**units)}\n\nWritten\n  {folder / REPORT}\n  {folder / WORKBOOK}")
-    if found.status != "pass":
-        sys.exit(LIMIT_EXCEEDED if found.status == "fail" else UNPROVEN)
+    conclude(found, units, folder / REPORT, folder / WORKBOOK)

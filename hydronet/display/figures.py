@@ -13,17 +13,16 @@ mathematics, so write symbols in Unicode. matplotlib's own settings are left as 
 
 import contextlib
 import functools
-import io
 import os
 import re
+import struct
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -32,8 +31,12 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
 
+from hydronet.display.still import StillFigure
 from hydronet.display.units import Units
 from hydronet.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # After Okabe and Ito, whose colours stay apart for colour-blind readers.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#4D4D4D", "#8C6D31")
@@ -98,7 +101,8 @@ def drawing(
         # A backend may change settings as it starts, and rc_context would undo that.
         figure = pyplot.figure(figsize=(width, height), layout=layout)
     else:
-        figure = Figure(figsize=(width, height), dpi=DPI, layout=layout)
+        kind = Figure if shown else StillFigure
+        figure = kind(figsize=(width, height), dpi=DPI, layout=layout)
         FigureCanvasAgg(figure)
     try:
         with mpl.rc_context(settings):
@@ -114,7 +118,7 @@ def drawing(
         save_figure(figure, path)
 
 
-def draw_limits(axes: Axes, table: pd.DataFrame, units: Units) -> dict[str, np.ndarray]:
+def draw_limits(axes: Axes, table: "pd.DataFrame", units: Units) -> dict[str, np.ndarray]:
     """Draw the limits that an envelope or a profile has. Returns them as drawn, by column."""
     drawn = {}
     for column, label, dashes in (
@@ -140,14 +144,24 @@ def legend(axes: Axes, **options: Any) -> None:
 
 
 def png(figure: Figure) -> bytes:
-    """The figure as a PNG image."""
+    """The figure as a PNG image. Pillow would take three times as long, in trying row filters."""
     from PIL import Image
 
     canvas = FigureCanvasAgg(figure)  # savefig would draw everything twice
     canvas.draw()
-    image, buffer = Image.fromarray(np.asarray(canvas.buffer_rgba())), io.BytesIO()
-    image.convert("RGB").save(buffer, "png", compress_type=zlib.Z_RLE, dpi=(figure.dpi, figure.dpi))
-    return buffer.getvalue()
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba()))
+    rows = np.frombuffer(image.tobytes("raw", "RGB"), np.uint8).reshape(image.height, -1)
+    per_metre = round(figure.dpi / 0.0254)
+    chunks = (
+        b"IHDR" + struct.pack(">II5B", *image.size, 8, 2, 0, 0, 0),  # 8 bits each of R, G and B
+        b"pHYs" + struct.pack(">IIB", per_metre, per_metre, 1),
+        b"IDAT" + zlib.compress(np.pad(rows, ((0, 0), (1, 0))).data, 3),  # 0 leads a plain row
+        b"IEND",
+    )
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+        for chunk in chunks
+    )
 
 
 def save_figure(figure: Figure, path: str | os.PathLike[str]) -> Path:

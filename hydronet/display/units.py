@@ -136,21 +136,22 @@ class Units:
 
         A column of numbers that is not in `kinds` is known by the last word of its name.
         """
+        import numpy as np
         import pandas as pd
 
         columns = {}
-        for name in frame.columns:
+        for name, column in frame.items():
             usual = _COLUMNS.get(str(name).rpartition("_")[2], "")
-            is_number = frame[name].dtype.kind in "fiu" or frame.empty
+            is_number = column.dtype.kind in "fiu" or frame.empty
             kind = (kinds or {}).get(name, usual if is_number else "")
-            values = frame[name]
+            values = column
             if kind:  # an infinite limit is no limit, and is left blank
-                values = self.convert(
-                    kind, values.astype(float).replace([math.inf, -math.inf], math.nan)
-                )
+                numbers = column.to_numpy(dtype=float)
+                values = self.convert(kind, np.where(np.isinf(numbers), math.nan, numbers))
             columns[self.header(title(name), kind)] = values
-        names = [name and title(name) for name in frame.index.names]
-        return pd.DataFrame(columns, index=frame.index).rename_axis(names)
+        table = pd.DataFrame(columns, index=frame.index)
+        table.index = frame.index.set_names([name and title(name) for name in frame.index.names])
+        return table
 
 
 def _checked(kind: str, unit: object) -> str:

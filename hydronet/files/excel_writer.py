@@ -289,6 +289,8 @@ def open_workbook(path: str | os.PathLike[str]) -> Iterator[Book]:
         workbook = xlsxwriter.Workbook(draft, options | {"use_zip64": True})
         try:
             yield Book(workbook)
+            # Its parts are then packed without a temporary file for each.
+            workbook.in_memory = sum(f.stat().st_size for f in Path(scratch).iterdir()) < 2e7
             workbook.close()
         except FileCreateError as error:
             raise error.args[0] from None

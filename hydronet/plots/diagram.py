@@ -102,6 +102,7 @@ class Diagram:
     def draw(self, figure: Figure) -> None:
         figure.set_layout_engine("none")
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, WIDTH), ylim=(0, self.height))
+        axes.set(xticks=[], yticks=[])  # or they are built, though hidden
         axes.set_axis_off()
         heading = shortened(self.network.name or "Network", 80)
         axes.text(0.12, self.height - 0.24, heading, size=10.5, weight="bold")

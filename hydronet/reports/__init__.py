@@ -1,8 +1,4 @@
-"""The report of a result: as one HTML file, as a workbook, as CSV files, or as a folder of them.
-
-`design` is the design that the result came from, if any. `forces` adds the force on each
-pipe, for which the transient is run again. Other keywords choose the units.
-"""
+"""The report of a result: as one HTML file, as a workbook, as CSV files, or as a folder of them."""
 
 import os
 import re
@@ -13,19 +9,19 @@ from hydronet.display.units import Units
 from hydronet.files.atomic import together, write_bytes, write_text
 from hydronet.files.csv_writer import write_csv
 from hydronet.files.outputs import results_folder
-from hydronet.network.files import files_of
+from hydronet.reports import chapters
 from hydronet.reports.contents import Report
 from hydronet.reports.explorer import write_explorer as write_explorer
 from hydronet.reports.forces import write_forces as write_forces
+from hydronet.reports.html import page
 from hydronet.reports.notebook import study_html as study_html
 from hydronet.reports.operation import OperationReport, OperationSummary
-from hydronet.reports.study import StudyReport
+from hydronet.reports.study import StudyReport as StudyReport
 from hydronet.results.operation import OperationResult
 from hydronet.results.tables import Result
 
 if TYPE_CHECKING:
     from hydronet.sizing.design.trials import Search
-    from hydronet.studies.study import Study
 
 REPORT, WORKBOOK, TABLES = "report.html", "results.xlsx", "csv"
 
@@ -36,7 +32,11 @@ def report_of(
     design: "Search | None" = None,
     forces: bool = False,
 ) -> Report:
-    """Of a steady state, a transient or a slow run."""
+    """Of a steady state, a transient or a slow run.
+
+    `design` is the design that the result came from, if any. `forces` adds the force on each
+    pipe, for which the transient is run again.
+    """
     if isinstance(result, OperationResult):
         return OperationReport(result, units)
     return Report(result, units, design, forces)
@@ -46,96 +46,38 @@ def summarize_operation(run: OperationResult, **units: str) -> OperationSummary:
     return OperationSummary(run, Units(**units))
 
 
-def write_html(
-    result: "Result | OperationResult",
-    path: str | os.PathLike[str],
-    design: "Search | None" = None,
-    forces: bool = False,
-    **units: str,
-) -> Path:
-    """The report as a page with its plots inside it, and no script."""
-    from hydronet.reports.html import page
-
-    with together(files_of(result.network)):
-        return write_text(path, page(report_of(result, Units(**units), design, forces)))
-
-
-def write_workbook(
-    result: "Result | OperationResult",
-    path: str | os.PathLike[str],
-    design: "Search | None" = None,
-    forces: bool = False,
-    **units: str,
-) -> Path:
-    """The report and every table, with Excel's own charts."""
-    from hydronet.reports.excel import write
-
-    with together(files_of(result.network)):
-        return write(report_of(result, Units(**units), design, forces), path)
-
-
-def write_tables(
-    result: "Result | OperationResult", folder: str | os.PathLike[str], **units: str
-) -> list[Path]:
-    """A CSV file for each table."""
-    with together(files_of(result.network)):
-        return _write_csv(report_of(result, Units(**units)), Path(folder))
-
-
-def write_folder(
-    result: "Result | OperationResult",
-    folder: str | os.PathLike[str],
-    design: "Search | None" = None,
-    forces: bool = False,
-    **units: str,
-) -> list[Path]:
-    """The page, the workbook and the plots."""
-    return save(report_of(result, Units(**units), design, forces), Path(folder))
-
-
-def write_study_html(
-    study: "Study", path: str | os.PathLike[str], forces: bool = False, **units: str
-) -> Path:
-    """A study's report as a page with its plots inside it, and no script."""
-    from hydronet.reports.html import page
-
-    report = StudyReport(study, Units(**units), forces)
+def write_html(report: Report, path: str | os.PathLike[str]) -> Path:
+    """As a page with its plots inside it, and no script."""
     with together(report.files):
         return write_text(path, page(report))
 
 
-def write_study_workbook(
-    study: "Study", path: str | os.PathLike[str], forces: bool = False, **units: str
-) -> Path:
-    """A study's report, with every table of its worst scenario."""
+def write_workbook(report: Report, path: str | os.PathLike[str]) -> Path:
+    """With every table, and Excel's own charts."""
     from hydronet.reports.excel import write
 
-    report = StudyReport(study, Units(**units), forces)
     with together(report.files):
         return write(report, path)
 
 
-def write_study_folder(
-    study: "Study", path: str | os.PathLike[str], forces: bool = False, **units: str
-) -> list[Path]:
-    """A study's page, workbook and plots."""
-    return save(StudyReport(study, Units(**units), forces), Path(path))
+def write_tables(report: Report, folder: str | os.PathLike[str]) -> list[Path]:
+    """A CSV file for each table."""
+    with together(report.files):
+        return _write_csv(report, Path(folder))
 
 
 def save(report: Report, folder: Path, csv: bool = False) -> list[Path]:
     """Tables that would make the workbook too slow to open go beside it as CSV, and it says so."""
+    parts = chapters.chapters(report)  # first, so that its pictures are rendered meanwhile
     from hydronet.reports.excel import write
-    from hydronet.reports.html import page
 
     bulky = report.bulky_tables()
     files = {name: f"{TABLES}/{_file_name(name)}" for name in bulky}
     with results_folder(folder, report.files):
-        return [
-            write_text(folder / REPORT, page(report)),
-            *(write_bytes(folder / f"{name}.png", image) for name, image in report.images.items()),
-            *_write_csv(report, folder / TABLES, None if csv else bulky),
-            write(report, folder / WORKBOOK, files),
-        ]
+        tables = _write_csv(report, folder / TABLES, None if csv else bulky)
+        workbook = write(report, folder / WORKBOOK, files)
+        plots = [write_bytes(folder / f"{name}.png", it.png) for name, it in report.images.items()]
+        return [write_text(folder / REPORT, page(report, parts)), *plots, *tables, workbook]
 
 
 def usual_files(csv: bool, transient: bool) -> list[str]:

@@ -4,6 +4,8 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import pandas as pd
 
+from hydronet.display.pictures import Picture
+
 Tone: TypeAlias = Literal["", "note", "pass", "fail", "warning"]
 TONES: dict[bool | None, Tone] = {True: "pass", False: "fail", None: "warning"}  # by `passes`
 
@@ -35,7 +37,7 @@ class Table(NamedTuple):
 
 
 class Image(NamedTuple):
-    png: bytes
+    picture: Picture
     description: str
 
 

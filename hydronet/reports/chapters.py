@@ -27,7 +27,6 @@ def chapters(report: Report) -> dict[str, list[Block]]:
         "Doubts and warnings": list(remarks(report)),
         **report.own_chapters(),
         "Network": [Image(report.diagram, "Diagram of the network")],
-        "Slow run": report.slow_run(),
         "Envelopes and limits": list(_envelopes(report)),
         "Time histories": list(_histories(report)),
         "Pipe forces": list(_forces(report)),

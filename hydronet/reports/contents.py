@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from hydronet.display.pictures import Picture
 from hydronet.display.units import Units, title
 from hydronet.errors import Doubt, InputError, listed
 from hydronet.network.files import files_of
@@ -26,8 +27,6 @@ from hydronet.results.verdict import INCOMPLETE, NO_LIMIT
 from hydronet.version import __version__
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from hydronet.fluid.liquid import Liquid
     from hydronet.network import Network
     from hydronet.parameters import Declared
@@ -141,10 +140,6 @@ class Report:
             Points([f"{name}: {said}." for name, said in events.items()]),
         ]
 
-    def slow_run(self) -> list[Block]:
-        """The chapter that only the report of one has."""
-        return []
-
     @property
     def lead_image(self) -> tuple[str, str]:
         """The name of the plot beside the conclusion, which it may not have, and what it shows."""
@@ -240,22 +235,22 @@ class Report:
         return self.result
 
     @cached_property
-    def diagram(self) -> bytes:
+    def diagram(self) -> Picture:
         from hydronet.plots.diagram import Diagram
 
         diagram = Diagram(self.model, self._coloured_by, self.units)
-        return drawn(diagram.height, diagram.draw)
+        return Picture(diagram.height, diagram.draw)
 
     @cached_property
-    def images(self) -> dict[str, bytes]:
-        """Every plot as PNG, by the name of its file."""
+    def images(self) -> dict[str, Picture]:
+        """Every plot, by the name of its file."""
         from hydronet.plots import ROUTE_HEIGHT, profiles, traces
         from hydronet.restart.plots import STRUCTURE_HEIGHT, draw_structure
 
         images, surge = {"network": self.diagram}, self.surge
 
         def add(name: str, height: float, draw: Callable[..., None], *subject: object) -> None:
-            images[name] = drawn(height, lambda figure: draw(figure, *subject, self.units))
+            images[name] = Picture(height, lambda figure: draw(figure, *subject, self.units))
 
         tall = ROUTE_HEIGHT + profiles.extra_height(self.result)
         if self.route:
@@ -334,11 +329,3 @@ class Report:
             if total > MOST_CELLS:
                 bulky.append(name)
         return bulky
-
-
-def drawn(height: float, draw: "Callable[[Figure], None]") -> bytes:
-    from hydronet.display.figures import drawing, png
-
-    with drawing(height=height, shown=False) as figure:
-        draw(figure)
-    return png(figure)

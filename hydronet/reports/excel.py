@@ -25,7 +25,7 @@ def write(
         book.workbook.set_properties({"title": report.title, "comments": report.imprint})
         _set(book.sheet("Summary", (24, *[14] * 7)), _summary(report, elsewhere))
         charts = book.sheet("Charts")
-        book.sheet("Network").image(report.diagram, "Diagram of the network")
+        book.sheet("Network").image(report.diagram.png, "Diagram of the network")
         if blocks := report.relief.blocks():
             _set(
                 book.sheet("Relief", (24, 24, *[14] * 6, 40)), [Heading("Relief devices"), *blocks]
@@ -71,8 +71,8 @@ def _set(sheet: Sheet, blocks: Iterable[Block]) -> None:
                     sheet.text(point)
             case Table(frame):
                 sheet.table(frame)
-            case Image(png, description):
-                sheet.image(png, description)
+            case Image(picture, description):
+                sheet.image(picture.png, description)
 
 
 def _inputs(book: Book, report: Report) -> None:

@@ -1,6 +1,7 @@
 """The report as one HTML page. Every piece of text passes through `escape`."""
 
 import base64
+from collections.abc import Mapping
 from html import escape
 from importlib import resources
 
@@ -13,7 +14,8 @@ from hydronet.reports.contents import Report
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
-def page(report: Report) -> str:
+def page(report: Report, parts: Mapping[str, list[Block]] | None = None) -> str:
+    """`parts` are its chapters, if they have been made."""
     title, imprint = escape(report.title), escape(report.imprint)
     style = resources.files("hydronet.reports").joinpath("report.css").read_text("utf-8")
     boxes = "".join(
@@ -21,7 +23,7 @@ def page(report: Report) -> str:
         for label, entry in report.title_block.items()
     )
     contents, sections = [], []
-    for place, (name, blocks) in enumerate(chapters(report).items(), 1):
+    for place, (name, blocks) in enumerate((parts or chapters(report)).items(), 1):
         contents.append(f'<a href="#chapter-{place}">{name}</a>')
         sections += [f'<section id="chapter-{place}">', f"<h2>{place}. {name}</h2>"]
         sections += [*map(_block, blocks), "</section>"]
@@ -53,8 +55,8 @@ def _block(block: Block) -> str:
         case Points(points):
             items = "".join(f"<li>{escape(point)}</li>" for point in points[:MOST_ROWS])
             return f"<ul>{items}</ul>{_left_out(len(points))}"
-        case Image(png, description):
-            data = base64.b64encode(png).decode()
+        case Image(picture, description):
+            data = base64.b64encode(picture.png).decode()
             return f'<img alt="{escape(description)}" src="data:image/png;base64,{data}">'
         case Table():
             return _table(block)

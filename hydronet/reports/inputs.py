@@ -8,6 +8,7 @@ import pandas as pd
 
 from hydronet import parameters
 from hydronet.curves import Curve, Source
+from hydronet.display.pictures import Picture
 from hydronet.display.units import (
     Units,
     counted,
@@ -29,6 +30,8 @@ from hydronet.reports.derived import derived, pump_curve, unused
 from hydronet.reports.liquids import product_names
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from hydronet.fluid.liquid import Liquid
     from hydronet.network import Network
     from hydronet.results.transient import TransientResult
@@ -270,12 +273,13 @@ def in_words(item: Declared, name: str, units: Units) -> str:
     return f"{name} " + ", ".join(f"{number(y, 6)}{up} at {number(x, 6)}{across}" for x, y in pairs)
 
 
-def curve_plots(drawn: Sequence[Drawn]) -> bytes:
-    """A PNG in which a curve that was read upside down, or in the wrong unit, shows at a glance."""
-    from hydronet.display.figures import drawing, png, thinned
+def curve_plots(drawn: Sequence[Drawn]) -> Picture:
+    """A curve that was read upside down, or in the wrong unit, shows at a glance."""
+    from hydronet.display.figures import thinned
 
     rows = (len(drawn) + 1) // 2
-    with drawing(height=2.0 * rows, shown=False) as figure:
+
+    def draw(figure: "Figure") -> None:
         grid = figure.add_gridspec(rows, 2)
         for place, (caption, points, _) in enumerate(drawn):
             axes = figure.add_subplot(grid[place])
@@ -287,7 +291,8 @@ def curve_plots(drawn: Sequence[Drawn]) -> bytes:
             axes.set_title(shortened(caption, 48), fontsize=9)
             if ups[1:]:
                 axes.legend()
-    return png(figure)
+
+    return Picture(2.0 * rows, draw)
 
 
 def settings(surge: "TransientResult") -> dict[str, str]:

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, cast
 
 import pandas as pd
 
+from hydronet.display.pictures import Picture
 from hydronet.display.units import Units, counted
 from hydronet.drivers import solve_steady
 from hydronet.errors import quietly
 from hydronet.reports import liquids
 from hydronet.reports.blocks import Block, Heading, Image, Table, Text
-from hydronet.reports.contents import Report, drawn
+from hydronet.reports.contents import Report
 from hydronet.reports.summary import Extreme, Json, Summary, plain, records
 from hydronet.results import tables
 from hydronet.results.histories import History, operation_histories, operation_panels
@@ -168,7 +169,7 @@ class OperationReport(Report):
     def scope(self, chapter: str) -> list[Block]:
         return [Text("At the start of the run.", "note")] if chapter == "Steady state" else []
 
-    def slow_run(self) -> list[Block]:
+    def own_chapters(self) -> dict[str, list[Block]]:
         blocks: list[Block] = []
         if "batches" in self.images:
             blocks.append(Image(self.images["traces"], "Pressure, flow and level against time"))
@@ -180,24 +181,24 @@ class OperationReport(Report):
         for name in (name for name in self.summary._found if name != "Products"):
             blocks += [Heading(name), *[Text(notes.get(name, ""), "note")] * (name in notes)]
             blocks.append(Table(events if name == "Events" else self.findings[name]))
-        return blocks
+        return {"Slow run": blocks}
 
     @cached_property
     def panels(self) -> list[History]:
         return operation_panels(self.run)
 
     @cached_property
-    def images(self) -> dict[str, bytes]:
+    def images(self) -> dict[str, Picture]:
         from hydronet.plots import batches, traces
 
         run, units, panels = self.run, self.units, self.panels
         images = super().images | {
-            "traces": drawn(
+            "traces": Picture(
                 traces.traces_height(panels), lambda f: traces.draw_operation(f, run, panels, units)
             )
         }
         if self.route and run.delivered.shape[1] > 1 and run.network.is_varied:
-            images["batches"] = drawn(
+            images["batches"] = Picture(
                 batches.BATCHES_HEIGHT, lambda f: batches.draw_batches(f, run, self.route, units)
             )
         return images

@@ -10,12 +10,12 @@ from hydronet.errors import HydronetError
 from hydronet.reports.blocks import Block, Heading, Table, Text
 from hydronet.results.tables import Result, is_complete, is_transient
 from hydronet.sizing.api520.calculation import CAVEAT, Sizing
-from hydronet.sizing.design.relief import ReliefDesign
 from hydronet.sizing.installed.checks import UNCHECKED, check_relief, required_failures
 from hydronet.sizing.installed.device import size_device
 from hydronet.sizing.installed.piping import relief_devices
 
 if TYPE_CHECKING:
+    from hydronet.sizing.design.relief import ReliefDesign
     from hydronet.sizing.design.trials import Search
 
 MOST_CALCULATIONS = 20
@@ -29,10 +29,16 @@ ONE_LIQUID = (
 )
 
 
+def _if_of_relief(design: "Search") -> "ReliefDesign | None":
+    from hydronet.sizing.design.relief import ReliefDesign
+
+    return design if isinstance(design, ReliefDesign) else None
+
+
 class Relief:
     def __init__(self, result: Result, units: Units, design: "Search | None" = None) -> None:
         self.result, self.units, self.design = result, units, design
-        self.of_relief = design if isinstance(design, ReliefDesign) else None
+        self.of_relief = _if_of_relief(design) if design is not None else None
         self.devices = relief_devices(result.network)
 
     @cached_property

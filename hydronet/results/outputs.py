@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, cast
 
+from hydronet.display.units import Units
 from hydronet.errors import Doubt
 from hydronet.results.limits import margins
 from hydronet.results.tables import is_complete
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from hydronet.reports.contents import Report
     from hydronet.reports.forces import PipeRuns
     from hydronet.reports.summary import Summary
     from hydronet.restart.measures import Restart
@@ -39,6 +41,17 @@ if TYPE_CHECKING:
     from hydronet.studies.study import Study
 
 Target: TypeAlias = str | os.PathLike[str]
+
+
+def _report(
+    result: "Result | OperationResult",
+    units: dict[str, str],
+    forces: bool = False,
+    design: "Search | None" = None,
+) -> "Report":
+    from hydronet.reports import report_of
+
+    return report_of(result, Units(**units), design, forces)
 
 
 class Outputs(Judged):
@@ -99,7 +112,7 @@ class Outputs(Judged):
         """
         from hydronet.reports import write_workbook
 
-        return write_workbook(self._result, path, design=None, forces=forces, **units)
+        return write_workbook(_report(self._result, units, forces), path)
 
     def to_csv(self, folder: Target, **units: str) -> list[Path]:
         """Write every table to a folder, one CSV file each.
@@ -109,7 +122,7 @@ class Outputs(Judged):
         """
         from hydronet.reports import write_tables
 
-        return write_tables(self._result, folder, **units)
+        return write_tables(_report(self._result, units), folder)
 
     def to_html(self, path: Target, *, forces: bool = False, **units: str) -> Path:
         """Write the report as one HTML file that needs no other.
@@ -119,7 +132,7 @@ class Outputs(Judged):
         """
         from hydronet.reports import write_html
 
-        return write_html(self._result, path, design=None, forces=forces, **units)
+        return write_html(_report(self._result, units, forces), path)
 
     def save(self, folder: Target, *, forces: bool = False, **units: str) -> list[Path]:
         """Write the report, the workbook and the plots to a folder, as `hydronet run` does.
@@ -127,9 +140,9 @@ class Outputs(Judged):
         Returns the paths of the files written in `folder`. `units` choose the units shown, as in
         `pressure="psi"` or `system="us"`. `forces` adds the force on each pipe, from a second run.
         """
-        from hydronet.reports import write_folder
+        from hydronet.reports import save
 
-        return write_folder(self._result, folder, design=None, forces=forces, **units)
+        return save(_report(self._result, units, forces), Path(folder))
 
     def well(
         self,
@@ -358,25 +371,25 @@ class OperationOutputs:
         """Write the report to `path` as one HTML file, in these `units`. Returns the path."""
         from hydronet.reports import write_html
 
-        return write_html(self._run, path, design=None, forces=False, **units)
+        return write_html(_report(self._run, units), path)
 
     def to_excel(self, path: Target, **units: str) -> Path:
         """Write the report and every table to the workbook `path`, in these `units`."""
         from hydronet.reports import write_workbook
 
-        return write_workbook(self._run, path, design=None, forces=False, **units)
+        return write_workbook(_report(self._run, units), path)
 
     def to_csv(self, folder: Target, **units: str) -> list[Path]:
         """Write a CSV file of each table to `folder`, in these `units`. Returns their paths."""
         from hydronet.reports import write_tables
 
-        return write_tables(self._run, folder, **units)
+        return write_tables(_report(self._run, units), folder)
 
     def save(self, folder: Target, **units: str) -> list[Path]:
         """Write the report, workbook and plots to `folder`, in these `units`. Returns the paths."""
-        from hydronet.reports import write_folder
+        from hydronet.reports import save
 
-        return write_folder(self._run, folder, design=None, forces=False, **units)
+        return save(_report(self._run, units), Path(folder))
 
 
 class DesignOutputs:
@@ -394,7 +407,7 @@ class DesignOutputs:
         """
         from hydronet.reports import write_html
 
-        return write_html(self._design.result, path, design=self._design, forces=False, **units)
+        return write_html(_report(self._design.result, units, design=self._design), path)
 
     def to_excel(self, path: Target, **units: str) -> Path:
         """Write the report, with the trials, as a workbook.
@@ -404,11 +417,16 @@ class DesignOutputs:
         """
         from hydronet.reports import write_workbook
 
-        return write_workbook(self._design.result, path, design=self._design, forces=False, **units)
+        return write_workbook(_report(self._design.result, units, design=self._design), path)
 
 
 class StudyOutputs:
     """The files that a study writes."""
+
+    def _report(self, units: dict[str, str], forces: bool) -> "Report":
+        from hydronet.reports import StudyReport
+
+        return StudyReport(cast("Study", self), Units(**units), forces)
 
     def to_html(self, path: Target, *, forces: bool = False, **units: str) -> Path:
         """Write the report of all scenarios, and of the worst in full, as one HTML file.
@@ -416,9 +434,9 @@ class StudyOutputs:
         `path` is the file to write, and is returned. `forces` adds the force on each pipe, for
         which every scenario runs again. `units` choose the units shown, as in `system="us"`.
         """
-        from hydronet.reports import write_study_html
+        from hydronet.reports import write_html
 
-        return write_study_html(cast("Study", self), path, forces, **units)
+        return write_html(self._report(units, forces), path)
 
     def to_excel(self, path: Target, *, forces: bool = False, **units: str) -> Path:
         """Write the report as a workbook, with every table of the worst scenario.
@@ -426,9 +444,9 @@ class StudyOutputs:
         `path` ends in .xlsx, and is returned. `forces` adds the force on each pipe, for
         which every scenario runs again. `units` choose the units shown, as in `system="us"`.
         """
-        from hydronet.reports import write_study_workbook
+        from hydronet.reports import write_workbook
 
-        return write_study_workbook(cast("Study", self), path, forces, **units)
+        return write_workbook(self._report(units, forces), path)
 
     def save(self, folder: Target, *, forces: bool = False, **units: str) -> list[Path]:
         """Write the report, the workbook and the plots to a folder.
@@ -436,9 +454,9 @@ class StudyOutputs:
         Returns the paths written in `folder`. `forces` adds the force on each pipe, for
         which every scenario runs again. `units` choose the units shown, as in `system="us"`.
         """
-        from hydronet.reports import write_study_folder
+        from hydronet.reports import save
 
-        return write_study_folder(cast("Study", self), folder, forces, **units)
+        return save(self._report(units, forces), Path(folder))
 
     def to_explorer(self, path: Target, **units: str) -> Path:
         """Write one HTML file in which each scenario's wave plays. It needs no network.

@@ -228,6 +228,22 @@ def test_the_readme_example_loads_no_library_that_it_can_do_without(tmp_path):
     loaded, _ = imported_by("run", model, "--out", tmp_path)
     assert "matplotlib.figure" in loaded
     assert not loaded & {"pint", "matplotlib.pyplot", "scipy.optimize", "fluids", "joblib", "rich"}
+    put_off = {"numpy.f2py.crackfortran", "numpy.testing._private", "yaml.loader", "fontTools.agl"}
+    assert not loaded & {*put_off, "hydronet.sizing.design.trials"}
+
+
+def test_a_script_can_use_what_is_put_off_and_style_its_plots(tmp_path):
+    uses = """
+import numpy as np, matplotlib
+from fontTools.agl import UV2AGL
+np.testing.assert_equal(UV2AGL[65], "A")
+matplotlib.rcParams["text.hinting"] = "no_hinting"
+"""
+    for name, script in (("plain", SCRIPT), ("styled", SCRIPT + uses)):
+        (tmp_path / "line.py").write_text(script, encoding="utf-8")
+        imported_by("run", tmp_path / "line.py", "--steady", "--out", tmp_path / name)
+    plain, styled = ((tmp_path / name / "profile.png").read_bytes() for name in ("plain", "styled"))
+    assert plain != styled  # only the script's own process knows of that setting
 
 
 def contents(folder):

@@ -135,7 +135,7 @@ def test_an_interrupted_export_leaves_the_old_workbook(surge, tmp_path, monkeypa
     def interrupt(*args, **options):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(zipfile.ZipFile, "write", interrupt)
+    monkeypatch.setattr(zipfile.ZipFile, "open", interrupt)
     with pytest.raises(KeyboardInterrupt):
         surge.to_excel(path)
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]

@@ -1,18 +1,16 @@
 """The report of a shutdown: that of its flowing state, with the shutdown's verdict and tables."""
 
-import os
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from hydronet.display.pictures import Picture
 from hydronet.display.units import Units, number
 from hydronet.errors import Doubt, listed
-from hydronet.files.atomic import together, write_text
 from hydronet.reports.blocks import TONES, Block, Facts, Heading, Image, Table, Text
-from hydronet.reports.contents import Report, drawn
+from hydronet.reports.contents import Report
 from hydronet.sizing.pipeline import remarks
 from hydronet.sizing.pipeline.plot import HEIGHT, draw_shutdown
 
@@ -70,8 +68,8 @@ class ShutdownReport(Report):
         return self.found.assumptions
 
     @cached_property
-    def images(self) -> dict[str, bytes]:
-        plot = drawn(HEIGHT, lambda figure: draw_shutdown(figure, self.found, self.units))
+    def images(self) -> dict[str, Picture]:
+        plot = Picture(HEIGHT, lambda figure: draw_shutdown(figure, self.found, self.units))
         return {"shutdown": plot} | super().images
 
     def _history(self, units: Units) -> pd.DataFrame:
@@ -101,18 +99,6 @@ class ShutdownReport(Report):
             values = units.convert(kind, table.to_numpy()[:, kept])
             own[name] = _in_hours(pd.DataFrame(values, table.index, headers))
         return own | super().tables
-
-    def to_html(self, path: str | os.PathLike[str]) -> Path:
-        from hydronet.reports.html import page
-
-        with together(self.files):
-            return write_text(path, page(self))
-
-    def to_excel(self, path: str | os.PathLike[str]) -> Path:
-        from hydronet.reports.excel import write
-
-        with together(self.files):
-            return write(self, path)
 
 
 def _in_hours(table: pd.DataFrame) -> pd.DataFrame:

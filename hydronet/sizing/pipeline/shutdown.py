@@ -21,7 +21,7 @@ from hydronet.network.graph import require_network
 from hydronet.parameters import Declared, Number
 from hydronet.restart.pressure import Restart, RestartPressure, course_of, force_balance, route_of
 from hydronet.results.steady import SteadyResult
-from hydronet.results.verdict import NO_LIMIT, PASSES, Status, doubts_among, status_of
+from hydronet.results.verdict import NO_LIMIT, HasStatus, Status, doubts_among, status_of
 from hydronet.sizing.pipeline import gelled, remarks
 from hydronet.sizing.pipeline.flowing import runs_backward, steady_of
 from hydronet.sizing.pipeline.still_line import State, StillLine
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from hydronet.fluid.rheology import Rheology
+    from hydronet.sizing.pipeline.report import ShutdownReport
 
 STEPS, MOST_STEPS = 96, 10_000
 CELLS = 200_000  # times by places, worked out at once
@@ -46,7 +47,7 @@ class ShutIn(Declared):
     yield_stress = Oil.yield_stress
 
 
-class Shutdown:
+class Shutdown(HasStatus):
     """A line that stands, as `shutdown` returns it. Times are in s from the stop.
 
     Attributes:
@@ -159,11 +160,6 @@ class Shutdown:
         """It is "fail" if the line may not stand so long, else "unproven" or "pass"."""
         return status_of(self.exceeded, self.doubts)
 
-    @property
-    def passes(self) -> bool | None:
-        """True only if the status is "pass", False if it is "fail", and otherwise None."""
-        return PASSES[self.status]
-
     def _state(self, time: Quantity | None) -> State:
         when = Number("s", "", at_least=0).convert(self.duration if time is None else time, "time")
         return State(*(values[0] for values in self._line.at(np.array([when]))))
@@ -217,24 +213,28 @@ class Shutdown:
             draw_shutdown(figure, self, Units(**units))
         return figure
 
-    def to_html(self, path: str | os.PathLike[str], **units: str) -> Path:
-        """Write the report as one page, with the flowing state and the inputs."""
+    def _report(self, units: dict[str, str]) -> "ShutdownReport":
         from hydronet.sizing.pipeline.report import ShutdownReport
 
-        return ShutdownReport(self, Units(**units)).to_html(path)
+        return ShutdownReport(self, Units(**units))
+
+    def to_html(self, path: str | os.PathLike[str], **units: str) -> Path:
+        """Write the report as one page, with the flowing state and the inputs."""
+        from hydronet.reports import write_html
+
+        return write_html(self._report(units), path)
 
     def to_excel(self, path: str | os.PathLike[str], **units: str) -> Path:
         """Write the report and every table as a workbook."""
-        from hydronet.sizing.pipeline.report import ShutdownReport
+        from hydronet.reports import write_workbook
 
-        return ShutdownReport(self, Units(**units)).to_excel(path)
+        return write_workbook(self._report(units), path)
 
     def save(self, folder: str | os.PathLike[str], **units: str) -> list[Path]:
         """Write the page, the workbook and the plots to a folder."""
         from hydronet.reports import save
-        from hydronet.sizing.pipeline.report import ShutdownReport
 
-        return save(ShutdownReport(self, Units(**units)), Path(folder))
+        return save(self._report(units), Path(folder))
 
     def __repr__(self) -> str:
         return self.summary()
