@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
 from hydronet.equipment.base import Record
 from hydronet.jit.compile import inner, inner_with
+from hydronet.jit.intrinsics import Doubles, doubles, onward
 from hydronet.solvers.system.arrays import TYPICAL_PRESSURE, System
 from hydronet.solvers.system.kernels import equation, place
 from hydronet.solvers.system.nodal import LARGEST_SCALE, POLISH, REGULARISER
@@ -28,11 +29,14 @@ class Work(NamedTuple):
     """Room for the largest block. `owners[slot]` is a node's index, or ~ an item's."""
 
     owners: np.ndarray
-    matrix: np.ndarray
-    vectors: np.ndarray
+    room: np.ndarray
 
 
-RESIDUAL, STEP, START = range(3)
+@inner
+def _vectors(block: Record, work: Work) -> tuple[Doubles, Doubles, Doubles, Doubles]:
+    """The residuals, the step, where that starts from, and the banded matrix."""
+    room, size = doubles(work.room.ctypes.data), block.size
+    return room, onward(room, size), onward(room, 2 * size), onward(room, 3 * size)
 
 
 def find_blocks(system: System, active: np.ndarray) -> tuple[np.ndarray, Work, np.ndarray]:
@@ -58,9 +62,8 @@ def find_blocks(system: System, active: np.ndarray) -> tuple[np.ndarray, Work, n
     system.nodes["slot"][:-1] = np.where(block_of[:count] < 0, -1, slot[:count])
     system.nodes["slot"][-1] = -1
     owners = np.concatenate([np.arange(count), ~active])[order]
-    cells = (sizes * (3 * blocks["band"] + 1)).max(initial=1)
-    work = Work(owners, np.zeros(cells), np.zeros((3, sizes.max(initial=1))))
-    return blocks, work, block_of[:count]
+    room = np.zeros((sizes * (3 * blocks["band"] + 4)).max(initial=1))
+    return blocks, Work(owners, room), block_of[:count]
 
 
 @inner
@@ -68,7 +71,7 @@ def _assemble(
     block: Record, nodes: np.ndarray, items: np.ndarray, work: Work, clock: Record
 ) -> tuple[float, float]:
     """Fill the banded matrix and the residuals. Return the largest residual, and the scale."""
-    owners, matrix, vectors = work
+    owners, (residuals, _, _, matrix) = work.owners, _vectors(block, work)
     impedance, band, stride = block.impedance, block.band, 3 * block.band
     for cell in range(block.size * (stride + 1)):
         matrix[cell] = 0.0
@@ -78,7 +81,7 @@ def _assemble(
         if owner >= 0:
             node = nodes[owner]
             outflow = node.admittance * node.pressure - node.source
-            vectors[RESIDUAL, slot] = impedance * (outflow + node.cavity / clock.dt)
+            residuals[slot] = impedance * (outflow + node.cavity / clock.dt)
             matrix[slot * stride + slot + band] = impedance * node.admittance
             scale = max(scale, abs(node.pressure))
     for slot in range(block.size):
@@ -91,35 +94,33 @@ def _assemble(
             by_flow /= impedance
             weight = 1 / (abs(by_upstream) + abs(by_downstream) + abs(by_flow) + 1e-300)
             row, flow = slot * stride + band, impedance * item.flow
-            vectors[RESIDUAL, slot] = residual * weight
+            residuals[slot] = residual * weight
             matrix[row + slot] = by_flow * weight + REGULARISER * (by_flow * weight < REGULARISER)
             end = nodes[item.downstream].slot
             matrix[row + end] = by_downstream * weight
             matrix[end * stride + band + slot] = -item.gain
-            vectors[RESIDUAL, end] -= item.gain * flow
+            residuals[end] -= item.gain * flow
             end = nodes[item.upstream].slot
             if end >= 0:
                 matrix[row + end], matrix[end * stride + band + slot] = by_upstream * weight, 1.0
-                vectors[RESIDUAL, end] += flow
+                residuals[end] += flow
             scale = max(scale, abs(flow))
     total = 0.0
     for slot in range(block.size):
         owner = owners[block.first + slot]
-        if owner >= 0 and nodes[owner].pressure - nodes[owner].vapor < vectors[RESIDUAL, slot]:
-            vectors[RESIDUAL, slot] = (
-                nodes[owner].pressure - nodes[owner].vapor
-            )  # a cavity stands here
+        if owner >= 0 and nodes[owner].pressure - nodes[owner].vapor < residuals[slot]:
+            residuals[slot] = nodes[owner].pressure - nodes[owner].vapor  # a cavity stands here
             for cell in range(slot * (stride + 1), (slot + 1) * (stride + 1)):
                 matrix[cell] = 0.0
             matrix[slot * stride + slot + band] = 1.0
-        total += vectors[RESIDUAL, slot] ** 2
+        total += residuals[slot] ** 2
     return total**0.5, min(scale, LARGEST_SCALE)
 
 
 @inner
 def _eliminate(block: Record, work: Work) -> None:
     """Solve for the Newton step, by banded Gaussian elimination with partial pivoting."""
-    _, matrix, vectors = work
+    residuals, step, _, matrix = _vectors(block, work)
     size, band, stride = block.size, block.band, 3 * block.band
     for k in range(size):
         below, right = min(k + band + 1, size), min(k + 2 * band + 1, size)
@@ -131,8 +132,7 @@ def _eliminate(block: Record, work: Work) -> None:
             other = pivot * stride + band
             for j in range(k, right):
                 matrix[top + j], matrix[other + j] = matrix[other + j], matrix[top + j]
-            held = vectors[RESIDUAL, k]
-            vectors[RESIDUAL, k], vectors[RESIDUAL, pivot] = vectors[RESIDUAL, pivot], held
+            residuals[k], residuals[pivot] = residuals[pivot], residuals[k]
         inverse = matrix[top + k] = 1 / matrix[top + k]
         for i in range(k + 1, below):
             row = i * stride + band
@@ -140,12 +140,12 @@ def _eliminate(block: Record, work: Work) -> None:
             if factor != 0:
                 for j in range(k + 1, right):
                     matrix[row + j] -= factor * matrix[top + j]
-                vectors[RESIDUAL, i] -= factor * vectors[RESIDUAL, k]
+                residuals[i] -= factor * residuals[k]
     for k in range(size - 1, -1, -1):
-        top, total = k * stride + band, -vectors[RESIDUAL, k]
+        top, total = k * stride + band, -residuals[k]
         for j in range(k + 1, min(k + 2 * band + 1, size)):
-            total -= matrix[top + j] * vectors[STEP, j]
-        vectors[STEP, k] = total * matrix[top + k]
+            total -= matrix[top + j] * step[j]
+        step[k] = total * matrix[top + k]
 
 
 @inner
@@ -154,16 +154,16 @@ def _move(
 ) -> float:
     """Go this share of the step from its start (here, if `anew`). Return the largest move."""
     moved = 0.0
-    owners, _, vectors = work
+    owners, (_, step, start, _) = work.owners, _vectors(block, work)
     for slot in range(block.size):
-        owner, change = owners[block.first + slot], share * vectors[STEP, slot]
+        owner, change = owners[block.first + slot], share * step[slot]
         moved = max(moved, abs(change))
         if anew:
-            vectors[START, slot] = nodes[owner].pressure if owner >= 0 else items[~owner].flow
+            start[slot] = nodes[owner].pressure if owner >= 0 else items[~owner].flow
         if owner >= 0:
-            nodes[owner].pressure = vectors[START, slot] + change
+            nodes[owner].pressure = start[slot] + change
         else:
-            items[~owner].flow = vectors[START, slot] + change / block.impedance
+            items[~owner].flow = start[slot] + change / block.impedance
     return moved
 
 
