@@ -54,7 +54,7 @@ def run_doubts(surge: "TransientResult", run: Run) -> Iterator[str]:
     yield from _still_relieving(surge, run)
     if not margins(surge)["exceeded"].any():
         yield from _still_rising(surge, run, ends)
-        yield from _still_filling(surge, run)
+        yield from _still_filling(surge, run, ends)
         yield from _still_cycling(surge, run)
         yield from _still_open(surge, run)
         yield from _after_collapse(surge, run)
@@ -159,13 +159,15 @@ def _is_dying_away(surge: "TransientResult", run: Run, name: str) -> bool:
     return any(is_less_in(max(LATE * time[-1], crossings * travel)) for crossings in (2, 4))
 
 
-def _still_filling(surge: "TransientResult", run: Run) -> Iterator[Doubt]:
+def _still_filling(surge: "TransientResult", run: Run, ends: dict[str, float]) -> Iterator[Doubt]:
     """A control valve that will not stay shut brings a closed line up to its inlet's pressure."""
     system = run.system
     valves = [item for item in system.equipment if isinstance(item, ControlValve)]
     if not valves:
         return
-    flow = surge.flow.to_numpy()[surge.time >= (1 - LATE) * surge.time[-1]]
+    # A way out that has lately shut is none.
+    since = max([(1 - LATE) * surge.time[-1], *(time + surge.dt for time in ends.values())])
+    flow = surge.flow.to_numpy()[surge.time >= min(since, surge.time[-1])]
     is_open, is_link = np.abs(flow).max(axis=0) > NO_FLOW, system.upstream < system.atmosphere
     head = system.nodes["pressure"] + system.nodes["static"]
     room = (

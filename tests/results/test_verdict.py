@@ -193,3 +193,17 @@ LIQUID = [f.stem for f in sorted(FOLDER.glob("*.py")) if isinstance(load(f.stem)
 def test_shipped_models_pass_with_no_doubt_or_fail(name):
     expected = "fail" if name in FAILING else "pass"
     assert [simulate(name, prove=prove).status for prove in (False, True)] == [expected] * 2
+
+
+def test_a_control_valve_that_feeds_a_line_whose_outlet_has_just_shut():
+    """Its stroke is so slow that the line will come up to the supply's 30 bar."""
+    size = {"length": 2000, "diameter": 0.3, "wave_speed": 1000}
+    net = hn.Network(WATER).add(
+        hn.Tank("supply", "a", pressure="30 bar"),
+        hn.ControlValve("control", "a", "b", cv=0.1, downstream_pressure="8 bar", stroke_time=1e5),
+        hn.Pipe("line", "b", "c", **size, max_pressure="20 bar"),
+        hn.BlockValve("block", "c", "d", cv=0.1, opening=[(0, 1), (17, 1), (18, 0)]),
+        hn.Tank("delivery", "d", pressure="6 bar"),
+    )
+    assert any("still letting" in doubt for doubt in hn.solve_transient(net, 20).doubts)
+    assert hn.solve_transient(net, 9000, dx=500).status == "fail"
