@@ -4,7 +4,7 @@ import math
 from typing import ClassVar
 
 from hydronet.equipment.base import Condition, Fields, Record, Row, Terminal
-from hydronet.equipment.residuals import fixed_flow, flags, greater_flow
+from hydronet.equipment.residuals import STILL, fixed_flow, flags, greater_flow
 from hydronet.fluid.liquid import Liquid
 from hydronet.jit.compile import inner
 from hydronet.parameters import Number
@@ -95,7 +95,7 @@ class AirValve(Terminal):
     @staticmethod
     def update(valve: Record, at: Record) -> int:
         volume = valve.gas_volume + at.dt * at.flow
-        valve.gas_volume = volume if at.impedance * volume > 1e-2 * at.dt else 0.0
+        valve.gas_volume = volume if at.impedance * volume > STILL * at.dt else 0.0
         absolute = max(at.downstream_pressure + ATMOSPHERE, LEAST_PRESSURE)
         valve.mass = absolute * valve.gas_volume / valve.gas_constant
         return flags(valve.gas_volume > 0, at.dt == 0 and at.downstream_pressure < -1e-2)

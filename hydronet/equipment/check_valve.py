@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, cast
 from hydronet.curves import Curve
 from hydronet.equipment.base import Condition, Fields, Lookup, Record, Row
 from hydronet.equipment.residuals import (
+    STILL,
     fixed_flow,
     flags,
     greater_flow,
@@ -208,5 +209,5 @@ class CheckValve(Valve):
         else:
             valve.reverse_limit = 0.0
         valve.last_flow = at.flow
-        is_open = at.impedance * abs(at.flow) > 1e-2 or valve.reverse_limit > 0
+        is_open = at.impedance * abs(at.flow) > STILL or valve.reverse_limit > 0
         return flags(is_open, is_at_limit and valve.is_off_table > 0)

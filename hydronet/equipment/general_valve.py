@@ -6,7 +6,7 @@ import numpy as np
 
 from hydronet.curves import Curve
 from hydronet.equipment.base import Condition, Fields, Link, Lookup, Record, Row
-from hydronet.equipment.residuals import fixed_flow, flags, greater_flow, lesser_flow, lookup
+from hydronet.equipment.residuals import STILL, fixed_flow, flags, greater_flow, lesser_flow, lookup
 from hydronet.errors import InputError
 from hydronet.fluid.liquid import Liquid
 from hydronet.parameters import Schedule, Table
@@ -77,4 +77,4 @@ class GeneralValve(Link):
     def update(valve: Record, at: Record) -> int:
         is_open = valve.opening > 0
         most = 1.001 * valve.last_flow * valve.opening
-        return flags(is_open, is_open and abs(at.flow) > most + 1e-2 / at.impedance)
+        return flags(is_open, is_open and abs(at.flow) > most + STILL / at.impedance)

@@ -4,11 +4,10 @@ import math
 
 from hydronet.equipment.base import Record, Row
 from hydronet.equipment.controls.controller import (
-    allow_for_response,
     control,
     excess,
     held,
-    next_output,
+    implicit_output,
     settle,
 )
 from hydronet.equipment.pump_duty import SEEKING, SHUT, next_search
@@ -19,7 +18,7 @@ from hydronet.equipment.pump_head import (
     suter_value,
     table_head,
 )
-from hydronet.equipment.residuals import fixed_flow, flags, greater_flow, is_flowing, one_way
+from hydronet.equipment.residuals import STILL, fixed_flow, flags, greater_flow, is_flowing, one_way
 from hydronet.jit.compile import inner
 from hydronet.units import GRAVITY
 
@@ -29,14 +28,15 @@ LONGEST_BACKFLOW = 1.0  # s: a check valve has shut by then, before the rotor co
 
 
 @inner
-def _speed(pump: Record, at: Record) -> float:
+def _speed(pump: Record, at: Record) -> Row:
+    """With its slopes by the pressures and the flow, through a controller."""
     coasted = max(pump.coasting, pump.since_trip)
     if coasted <= 0 and pump.is_controlled and at.dt > 0:
-        return min(max(next_output(pump, at), _slowest(pump)), pump.driven_speed)
+        return implicit_output(pump, _slowest(pump), pump.driven_speed, at)
     if coasted <= 0:
-        return pump.driven_speed
+        return pump.driven_speed, 0.0, 0.0, 0.0
     speed = pump.speed + pump.acceleration * (coasted - pump.coasted)
-    return speed if pump.has_suter else max(speed, 0.0)
+    return speed if pump.has_suter else max(speed, 0.0), 0.0, 0.0, 0.0
 
 
 @inner
@@ -113,15 +113,6 @@ def _steady_speed(pump: Record, at: Record) -> float:
 
 
 @inner
-def _control_speed(pump: Record, at: Record) -> None:
-    control(pump, pump.speed, _slowest(pump), pump.driven_speed, at)
-    rise = 2 * at.density * GRAVITY * pump.peak_head * max(pump.speed, abs(pump.travel))
-    resistance = at.upstream_impedance + at.downstream_impedance
-    resistance += abs(_row_at(pump, pump.speed, at)[3]) + 1e-6 * at.impedance
-    allow_for_response(pump, rise / resistance, rise, at)
-
-
-@inner
 def _note_duty(pump: Record, at: Record) -> None:
     """For the results: its shaft power, and the extremes while it is driven."""
     torque = _torque(pump, at.flow / pump.rated_flow, pump.speed)
@@ -139,7 +130,7 @@ def _note_duty(pump: Record, at: Record) -> None:
 @inner
 def pump_row(pump: Record, at: Record) -> Row:
     """The pump's equation."""
-    speed = _speed(pump, at)
+    speed, by_upstream, by_downstream, by_flow = _speed(pump, at)
     if pump.search == SHUT:
         return fixed_flow(0.0, at)
     if pump.check_valve and pump.model == POWER and speed <= 0:
@@ -147,22 +138,31 @@ def pump_row(pump: Record, at: Record) -> Row:
     row = _row_at(pump, speed, at)
     if pump.is_controlled and at.dt == 0 and _slowest(pump) < speed:
         row = greater_flow(_row_at(pump, _slowest(pump), at), held(pump, row, at), at)
+    elif pump.is_controlled and speed > 0:
+        # By the affinity laws, head is of degree two in speed and flow together.
+        by_speed = (2 * (row[0] + at.drop) - at.flow * row[3]) / speed
+        row = (
+            row[0],
+            row[1] + by_speed * by_upstream,
+            row[2] + by_speed * by_downstream,
+            row[3] + by_speed * by_flow,
+        )
     return one_way(row, at) if pump.check_valve else row
 
 
 @inner
 def advance_pump(pump: Record, at: Record) -> int:
     """Advance the pump's state, and return its conditions."""
-    speed = _speed(pump, at)
+    speed = _speed(pump, at)[0]
     if pump.is_controlled and at.dt == 0:
         speed = _steady_speed(pump, at)
         settle(pump, speed, at)
     is_held, pump.speed = at.dt == 0 or abs(speed - pump.speed) < 1e-4 * at.dt, speed
     if pump.is_controlled and at.dt > 0 and max(pump.coasting, pump.since_trip) <= 0:
-        _control_speed(pump, at)
+        control(pump, speed, _slowest(pump), pump.driven_speed, at)
     pump.coasted = max(pump.coasting, pump.since_trip)
     if at.dt == 0 and pump.awaits_suter:
-        pump.has_suter = _is_on_curve(pump, speed, at) or abs(at.impedance * at.flow) < 1e-2
+        pump.has_suter = _is_on_curve(pump, speed, at) or abs(at.impedance * at.flow) < STILL
     if pump.rundown_time < math.inf:
         pump.acceleration = _acceleration(pump, at)
     head = _head(pump, speed, at)[0]

@@ -22,6 +22,7 @@ WATER_DENSITY = 999.1  # at 15 °C, the reference of Cv and Kv (IEC 60534-2-1)
 CV = 3.785411784e-3 / 60 / math.sqrt(6894.757293168)  # 1 gpm/√psi in m³/s/√Pa
 KV = 1 / 3600 / math.sqrt(1e5)
 CREEP = 1e-4  # Pa, which also bounds the error that it makes
+STILL = 1e-2  # Pa: a flow times its impedance that is only rounding
 CLOSED = 1e-15  # a conductance, m³/s/√Pa, that passes nothing
 
 
@@ -110,7 +111,7 @@ def one_way(row: Row, at: Record) -> Row:
 @inner
 def is_flowing(at: Record) -> bool:
     """Is there forward flow, beyond rounding?"""
-    return at.impedance * at.flow > 1e-2
+    return at.impedance * at.flow > STILL
 
 
 @inner

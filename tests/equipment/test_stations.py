@@ -193,3 +193,28 @@ def test_a_station_survives_a_workbook(tmp_path):
     net.to_excel(tmp_path / "model.xlsx")
     back = hn.read_network(tmp_path / "model.xlsx")
     assert back.equipment == net.equipment and back.triggers == net.triggers
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize(
+    "beside",
+    [
+        [hn.BlockValve("gate", "m", "b", cv=2e4)],
+        [hn.BlockValve("gate", "m", "b", cv=2e4), hn.SurgeTank("tower", "m", area=0.5)],
+    ],
+    ids=["a valve", "a tower"],
+)
+def test_speed_control_is_stable_whatever_stands_beside_the_pump(beside, solver):
+    """From its own equation, dq/ds = 2·120·s/(2·500·q): the loop's gain is 10 and more."""
+    flow = [(0, 0.1), (0.1, 0.102)]
+    net = network(
+        hn.Tank("supply", "a", pressure=1e5),
+        hn.Pump("x", "a", "m", coefficients=(120, 0, -500), flow=flow, gain=2, integral_time=1),
+        *beside,
+        pipe("out", "b", "end", diameter=2, friction_factor=0.02),
+        hn.Tank("delivery", "end", pressure=6e5),
+    )
+    surge = hn.solve_transient(net, 6, dt=0.05, solver=solver)
+    late = surge.time > 5
+    assert surge.flow["x"][late].to_numpy() == approx(0.102, rel=2e-3)
+    assert np.abs(np.diff(surge.recorded["speed"]["x"][late], 2)).max() < 1e-4

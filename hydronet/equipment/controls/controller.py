@@ -76,23 +76,47 @@ def excess(item: Record, at: Record) -> float:
 
 @inner
 def next_output(item: Record, at: Record) -> float:
-    """The output at the end of this step."""
+    """The output at the end of this step, from the last step's error. See `allow_for_response`."""
     most = at.dt / item.stroke_time
     return item.output + min(max(item.travel / (1 + item.loop_gain), -most), most)
 
 
 @inner
-def control(item: Record, output: float, lowest: float, highest: float, at: Record) -> None:
-    """Move to this output, and take a step of an incremental PID controller."""
-    error = governing(item, at)[1]
+def _asked(item: Record, error: float, at: Record) -> tuple[float, float, float]:
+    """A step of an incremental PID controller, its slope by the error, and the error's rate."""
     is_lagging = abs(item.travel) / (1 + item.loop_gain) > at.dt / item.stroke_time
-    backlog = item.travel - (output - item.output)
     lag = 0.1 * item.derivative_time  # of the filter on the derivative
     rate = (lag * item.error_rate + error - item.error) / (lag + at.dt)
     change = error - item.error + item.derivative_time * (rate - item.error_rate)
-    if not (is_lagging and backlog * error > 0):  # or the integral would wind up
+    slope = 1 + item.derivative_time / (lag + at.dt)
+    if not (is_lagging and item.travel * error > 0):  # or the integral would wind up
         change += error * at.dt / item.integral_time
-    item.travel = min(max(backlog + item.gain * change, lowest - output), highest - output)
+        slope += at.dt / item.integral_time
+    return item.gain * change, item.gain * slope, rate
+
+
+@inner
+def implicit_output(item: Record, lowest: float, highest: float, at: Record) -> Row:
+    """The output that answers this step's own error, and its slopes as a row has them.
+
+    It is stable at any gain, with no bound on how far the output moves the flow.
+    """
+    target, error = governing(item, at)
+    change, slope, _ = _asked(item, error, at)
+    most, wanted = at.dt / item.stroke_time, item.output + item.travel + change
+    output = min(max(min(max(wanted, item.output - most), item.output + most), lowest), highest)
+    slope /= -_span(item, target) * (at.impedance if target == FLOW else 1)
+    slope, demand = slope * (output == wanted), _demand(item, target, at)
+    return output, slope * demand[1], slope * demand[2], slope * demand[3]
+
+
+@inner
+def control(item: Record, output: float, lowest: float, highest: float, at: Record) -> None:
+    """Move to this output, and note what the controller still asks for."""
+    error = governing(item, at)[1]
+    change, _, rate = _asked(item, error, at)
+    backlog = item.travel - (output - item.output)
+    item.travel = min(max(backlog + change, lowest - output), highest - output)
     item.output, item.error, item.error_rate = output, error, rate
 
 
