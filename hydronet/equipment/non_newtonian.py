@@ -16,6 +16,7 @@ from hydronet.jit.compile import inner
 # In the derivatives of a still pipe, never in its residual. It ties the pressures at its two ends,
 # which would otherwise be left to the solver's regulariser.
 TIE = 1e-6
+AS_GOOD_AS_STILL = 1e-6  # Pa, on scaled flows. A thinning liquid bears whole pascals at less
 MOST_EASING = 0.99  # any more would take a wide annulus further from the exact solution
 
 
@@ -147,4 +148,7 @@ class NonNewtonianPipe:
         flow, slope = driven_flow(pipe, resistance, abs(driving_pressure) - pipe.yield_loss)
         by_drop = at.impedance / (resistance + slope)
         residual = at.impedance * (at.flow - math.copysign(flow, driving_pressure))
-        return residual, -by_drop, by_drop, by_drop * slope if steady else at.impedance
+        by_flow = by_drop * slope if steady else at.impedance
+        if steady and at.impedance * flow < AS_GOOD_AS_STILL:
+            by_drop = max(by_drop, TIE)
+        return residual, -by_drop, by_drop, by_flow

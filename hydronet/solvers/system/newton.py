@@ -10,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy.sparse.linalg import splu
 
+from hydronet.equipment.residuals import STILL
 from hydronet.solvers.system.arrays import TYPICAL_PRESSURE
 from hydronet.solvers.system.nodal import (
     LARGEST_SCALE,
@@ -115,7 +116,11 @@ def _to_the_corner(
 def _is_small(nodal: NodalSystem, point: Linearised, step: np.ndarray, tolerance: float) -> bool:
     # With no storage, a sealed node's pressure is arbitrary and need not settle.
     first = 0 if nodal.nodes["storage"].any() else len(nodal.nodes)
-    return bool(np.abs(step[first:]).max(initial=0) <= tolerance * point.scale)
+    if not np.abs(step[first:]).max(initial=0) <= tolerance * point.scale:
+        return False
+    # Equipment starts open or shut by whether it flows, so a flow on its way to zero must arrive.
+    flows, moves = np.abs(point.x[len(nodal.nodes) :]), np.abs(step[len(nodal.nodes) :])
+    return nodal.dt > 0 or not ((flows > STILL) & (moves > 0.1 * flows)).any()
 
 
 def _until_still(nodal: NodalSystem, point: Linearised, tolerance: float) -> Linearised:
@@ -164,8 +169,13 @@ def solve_by_scipy(nodal: NodalSystem, x: np.ndarray, tolerance: float) -> Linea
     target = tolerance * POLISH
 
     def is_solved(point: Linearised) -> bool:
-        is_close = point.error <= 100 * target
-        return is_close and _is_small(nodal, point, newton_step(nodal, point), tolerance)
+        if not point.error <= 100 * target:
+            return False
+        for _ in range(2):  # a small step may cross a valve's corner, and the next be large
+            if not _is_small(nodal, point, step := newton_step(nodal, point), tolerance):
+                return False
+            point = nodal.at(point.x + step)
+        return True
 
     with np.errstate(all="ignore"):
         point = find_root(nodal, nodal.at(x), target, is_solved)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, splu
 
-from hydronet.solvers.system.nodal import Linearised, NodalSystem
+from hydronet.solvers.system.nodal import LARGEST_SCALE, Linearised, NodalSystem
 
 LARGEST_DENSE = 150  # unknowns
 ROUNDS = 6  # of all the methods, each from the best point so far
@@ -72,7 +72,8 @@ def find_root(
         if point.error <= target and (is_solved is None or is_solved(point)):
             break
         with contextlib.suppress(ValueError, OverflowError, RuntimeError):  # a singular matrix
-            found = nodal.at(attempt(point.x))
+            # Nothing holds a sealed node, which may wander to where its digits are lost.
+            found = nodal.at(attempt(point.x).clip(-100 * LARGEST_SCALE, 100 * LARGEST_SCALE))
             if is_solved is not None and is_solved(found):
                 return found
             point = found if found.error < point.error else point

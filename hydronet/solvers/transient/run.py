@@ -147,6 +147,7 @@ class Run(abc.ABC):
         nodes["vapor"] = np.where(system.is_outfall, self.vapor.clip(max=-ATMOSPHERE), self.vapor)
         nodes["ceiling"] = np.where(trace > 0, CEILING + np.abs(nodes["pressure"]).max(), np.inf)
         nodes["pressure"] = np.maximum(nodes["pressure"], nodes["vapor"])
+        creep["steady"] = nodes["pressure"][creep["node"]]  # the wall starts at rest
         nodes["highest"] = nodes["lowest"] = nodes["last_pressure"] = nodes["pressure"]
         terms = (nodes[field] for field in ("storage", "admittance", "pressure", "static"))
         nodes["source"] = first_source(*terms) - nodes["offtake"]
