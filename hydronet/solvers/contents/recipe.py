@@ -126,6 +126,11 @@ class Recipe:
         volumes = (streams[1 + i] / self.products[i].density_at(kelvin) for i in present)
         return np.asarray(1 / sum(volumes))
 
+    def by_volume(self, streams: np.ndarray) -> np.ndarray:
+        """Each product's share by volume, at the network's usual temperature."""
+        volumes = streams[self.shares] / Properties(*self._pure).density[:, None]
+        return np.asarray(volumes / volumes.sum(axis=0))
+
     def drag_reduction(
         self, streams: np.ndarray, velocity: np.ndarray, own: Properties, diameter: float
     ) -> np.ndarray:

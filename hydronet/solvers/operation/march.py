@@ -18,6 +18,7 @@ from hydronet.solvers.contents.line import Knots
 from hydronet.solvers.contents.recipe import Recipe
 from hydronet.solvers.contents.settle import Contents
 from hydronet.solvers.operation import linefill
+from hydronet.solvers.operation.balance import mislaid
 from hydronet.solvers.operation.controls import INSTANT, Controls
 from hydronet.solvers.operation.linefill import Front, LineFill
 from hydronet.solvers.operation.stores import Stores
@@ -173,6 +174,35 @@ class March:
         share = (before[crosses] / (before - after)[crosses]).min(initial=1)
         return dt if (1 - share) * dt < self.shortest else float(share * dt + self.shortest / 2)
 
+    def _pace_after(self, dt: float, error: float) -> float:
+        """The step to try next, when this one was so many times too long."""
+        return max(min(0.8 * dt / max(error, 1e-9), 3 * max(self.pace, dt)), dt / 8, self.shortest)
+
+    def _heun(
+        self, dt: float, longest: float, ahead: np.ndarray, behind: np.ndarray
+    ) -> tuple[float, np.ndarray, tuple[Solved, Stores, dict[int, LineFill]]]:
+        """A step of about `dt` or less: its length, its mean flows, and where they lead."""
+        start = self.solved
+        while True:
+            end = (tried := self._try(start.flow, dt, start.nodes))[0]
+            error = self._error(end, dt)
+            self.pace = self._pace_after(dt, error)
+            if error > 1 and dt > self.shortest:
+                dt = self.pace
+            elif (sooner := self._until_trigger(end, dt)) < dt:
+                dt = sooner
+            else:
+                break
+        # A mean across a jump, as when a disk bursts, could keep the step from ever reaching it.
+        jumps = error > 1 and (start.system.items["status"] != end.system.items["status"]).any()
+        if jumps or np.abs(end.flow - start.flow).max() <= 1e-7 * self.largest_flow:
+            return dt, start.flow, tried
+        slope = (end.flow - start.flow) / dt
+        exact = max(self._until_event(ahead, behind, slope), min(dt, 10 * INSTANT))
+        dt = exact if exact < min(1.1 * dt, longest) else dt
+        mean = start.flow + slope * dt / 2
+        return dt, mean, self._try(mean, dt, (start.nodes + end.nodes) / 2)
+
     def _step(self, until: float) -> None:
         start = self.solved
         ahead, behind = np.full((2, len(start.flow)), np.inf)
@@ -189,25 +219,14 @@ class March:
                 limits[index], dt = bend, bend / abs(flow)
         dt = max(dt, min(longest, 10 * INSTANT))
         while True:
-            end, stores, fills = self._try(start.flow, dt, start.nodes)
-            error = self._error(end, dt)
-            self.pace = max(
-                min(0.8 * dt / max(error, 1e-9), 3 * max(self.pace, dt)), dt / 8, self.shortest
-            )
-            if error > 1 and dt > self.shortest:
-                dt = self.pace
-            elif (sooner := self._until_trigger(end, dt)) < dt:
-                dt = sooner
-            else:
+            dt, mean, (end, stores, fills) = self._heun(dt, longest, ahead, behind)
+            both = self.fills, fills
+            lost = mislaid(end.system, self.contents, mean * dt, start.nodes, start.flowing, both)
+            error = lost**0.5
+            self.pace = min(self.pace, self._pace_after(dt, error))
+            if error <= 1 or dt <= 1.1 * self.shortest:
                 break
-        slope, mean = (end.flow - start.flow) / dt, start.flow
-        # A mean across a jump, as when a disk bursts, could keep the step from ever reaching it.
-        jumps = error > 1 and (start.system.items["status"] != end.system.items["status"]).any()
-        if not jumps and np.abs(end.flow - start.flow).max() > 1e-7 * self.largest_flow:
-            exact = max(self._until_event(ahead, behind, slope), min(dt, 10 * INSTANT))
-            dt = exact if exact < min(1.1 * dt, longest) else dt
-            mean = start.flow + slope * dt / 2
-            end, stores, fills = self._try(mean, dt, (start.nodes + end.nodes) / 2)
+            dt = min(self.pace, 0.8 * dt)
         self._tally(mean * dt, start, end)
         self.time = float(self.time + dt if dt < longest else stop)
         for index, fill in fills.items():

@@ -183,3 +183,11 @@ def test_a_line_that_warms_while_blocked_in_is_a_doubt(ambient, inlet, relief, s
     run = hn.solve_operation(net, "2 h", step="1 h")
     assert run.status == status
     assert [doubt.kind for doubt in run.doubts] == ["blocked in"] * (status != "pass")
+
+
+def test_a_loop_that_its_batches_rock_makes_no_product_beside_a_large_flow():
+    """The flow between the tanks is far the largest, so it alone would allow long steps."""
+    net = random_oil.random_oil(85, quiet=True, heat=False).copy(temperature="15 degC")
+    run, held = hn.solve_operation(net, 25e3, step=12.5e3), random_oil.line_fill(net)
+    gained = random_oil.line_fill(run.at(25e3)) - held
+    assert gained.add(run.delivered.sum()).abs().max() < 2e-3 * held.sum()
