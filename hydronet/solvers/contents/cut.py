@@ -14,6 +14,7 @@ import numpy as np
 from hydronet.curves import Curve
 from hydronet.equipment import DragReducer, Equipment, Heater, Link, Node
 from hydronet.equipment.base import Record, Row
+from hydronet.equipment.residuals import CREEP
 from hydronet.equipment.sectioned_pipe import REDUCTION
 from hydronet.equipment.supply import Supply
 from hydronet.fluid.liquid import Liquid
@@ -30,6 +31,7 @@ DEGREES, SHARE, REDUCED = 3.0, 0.05, 0.05  # the most that each may change along
 INTERFACE_REACHES = 200  # in the longest pipe, so that an interface is near a point
 STRETCHABLE = 8  # reaches, which may be half a reach out at each end and still fit the step
 SAME_WEIGHT = 1e-7  # Pa round a loop
+SLIGHT_LOSS = 1e3 * CREEP  # Pa: too near the rounding of the loss law to scale a pipe's friction by
 LIMITS = ("max_pressure", "min_pressure")
 VARYING = dict.fromkeys(("surroundings", "fill", "temperature", "drag_reduction"))
 
@@ -156,7 +158,9 @@ class _Builder:
         self.system, self.contents, names = system, contents, system.node_names
         liquids = dict(zip(names, contents.recipe.liquids(contents.nodes), strict=True))
         pressure = dict(zip(names, system.nodes["pressure"].tolist(), strict=False))
-        self.frozen = Frozen({}, liquids, {}, dict.fromkeys(names, 0.0), {}, {}, pressure, {})
+        self.frozen = Frozen(
+            {}, liquids, {}, dict.fromkeys(names, 0.0), {}, {}, pressure, {}, contents.tried
+        )
         self.parts: list[Equipment | Node] = []
         self.sections: dict[str, list[Section]] = {}
         self.shrinkage: dict[str, float] = {}
@@ -201,15 +205,16 @@ class _Builder:
         static = frozen.static[pipe.upstream] + np.append(0, whole.total(solved.lifts, x).cumsum())
         swell = np.append(1.0, np.interp(x[1:-1], whole.knots.x, solved.swell))
         shrunk = -state["flow"] * np.diff(np.append(swell, state["gain"]))
-        tried = whole.flowing.flow or TYPICAL_VELOCITY * pipe.area
-        losses = whole.total(solved.losses(tried), x)
+        flow = float(state["flow"])
+        steady_losses = whole.total(solved.losses(flow), x)
+        is_slight = np.abs(steady_losses).min() < SLIGHT_LOSS or not whole.flowing.flow
+        tried = TYPICAL_VELOCITY * pipe.area if is_slight else flow
+        losses = whole.total(solved.losses(tried), x) if is_slight else steady_losses
 
         spellings = ([f"{place / 1e3:.{digits}g} km" for place in x] for digits in range(4, 18))
         places = next(places for places in spellings if len(set(places)) == len(x))
         names = [pipe.name, *(f"{pipe.name} from {place}" for place in places[1:-1])]
         nodes = [pipe.upstream, *(f"{pipe.name} at {place}" for place in places[1:])]
-        if abs(static[-1] - frozen.static[pipe.downstream]) < SAME_WEIGHT:
-            nodes[-1] = pipe.downstream
         profile = Curve(np.column_stack([solved.line.corners, solved.line.heights]))
         for k, (start, end) in enumerate(pairwise(x.tolist())):
             changes = {name: _part(getattr(pipe, name), start, end) for name in LIMITS}
@@ -223,18 +228,26 @@ class _Builder:
                 wave_speed=pipe.celerity(liquids[k]),
                 **changes | VARYING | {"fittings": None, "chainage": None},
             )
-            self._add(section, liquids[k], state["flow"] * swell[k])
+            frozen.liquids[names[k]] = liquids[k]
+            frozen.losses[names[k]] = tried * swell[k], losses[k]
+            if is_slight and whole.flowing.flow:  # what its friction then misses goes as weight
+                static[k + 1 :] += steady_losses[k] - frozen.loss(section, flow * swell[k])
+            if (
+                k == len(names) - 1
+                and abs(static[-1] - frozen.static[pipe.downstream]) < SAME_WEIGHT
+            ):
+                nodes[-1], section = pipe.downstream, section.replace(downstream=pipe.downstream)
+            self._add(section, liquids[k], flow * swell[k])
             if nodes[k + 1] != pipe.downstream:
                 beside = max(liquids[k : k + 2], key=lambda liquid: liquid.vapor_pressure)
                 self._add_node(pipe.name, nodes[k + 1], heights[k + 1], static[k + 1], beside)
                 frozen.pressure[nodes[k + 1]] = np.interp(
                     end, whole.knots.x, whole.flowing.pressure
                 )
-            frozen.losses[names[k]] = tried * swell[k], losses[k]
             frozen.offtake[nodes[k + 1]] += shrunk[k]
         if nodes[-1] != pipe.downstream:
             joint = Joint(nodes[-1], nodes[-1], pipe.downstream)
-            self._add(joint, liquids[-1], state["flow"] * state["gain"])
+            self._add(joint, liquids[-1], flow * state["gain"])
         self.sections[pipe.name] = list(map(Section, names, x[:-1].tolist(), x[1:].tolist()))
         self.shrinkage[pipe.name] = float(shrunk[-1])
         self.owners |= dict.fromkeys(names[1:], pipe.name)

@@ -8,20 +8,28 @@ from collections.abc import Callable
 import numpy as np
 
 from hydronet.equipment.base import Fields
+from hydronet.equipment.residuals import STILL
 from hydronet.equipment.sectioned_pipe import REDUCTION, SectionedPipe
 from hydronet.equipment.slips import checked_fields
 from hydronet.errors import Doubt, InputError, SolverError, listed
 from hydronet.fluid.liquid import Liquid
+from hydronet.solvers.contents.closed_loops import runaway, uncooled_loops
 from hydronet.solvers.contents.flowing import Flowing
 from hydronet.solvers.contents.line import Knots, Sections
 from hydronet.solvers.contents.recipe import Recipe
 from hydronet.solvers.contents.slack import boiling_pipes
 from hydronet.solvers.contents.transport import Transport
-from hydronet.solvers.steady.solve import solve_from, solve_steady_state
+from hydronet.solvers.steady.solve import (
+    Tried,
+    put_tried,
+    solve_from,
+    solve_steady_state,
+    tried_fields,
+)
 from hydronet.solvers.system.arrays import System
+from hydronet.solvers.system.nodal import NodalSystem
 
 MOST_ROUNDS, MOST_TURNS = 200, 8
-STILL = 1e-2  # Pa, on scaled flows
 SETTLED = 1e-7
 
 
@@ -33,6 +41,7 @@ class Contents(Transport):
         self.may_run_slack: set[int] = set()
         self.liquids: dict[int, Liquid] = {}
         self.unknowns: np.ndarray | None = None  # of the last solve, from which the next starts
+        self.tried: Tried = {}
         self._kept: dict[int, tuple[object, bytes, type, Fields]] = {}
 
     def solve(
@@ -57,9 +66,12 @@ class Contents(Transport):
             new = set(boiling_pipes(system, self.flowing) if slack else ()) - self.may_run_slack
             if not new:
                 return
-            self.may_run_slack |= new
-            for index in new - self.lines.keys():
-                self.add_line(system, index)
+            self.let_run_slack(system, new)
+
+    def let_run_slack(self, system: System, pipes: set[int]) -> None:
+        self.may_run_slack |= pipes
+        for index in pipes - self.lines.keys():
+            self.add_line(system, index)
 
     def _alternate(
         self,
@@ -83,6 +95,9 @@ class Contents(Transport):
                 turns[:], pace, last = 0, 1.0, None
             if not self.is_varied:
                 return
+            loops = list(uncooled_loops(system, self))
+            refusal = next(filter(None, (runaway(system, loop) for loop in loops)), None)
+            self.adrift = {index for loop in loops for index in loop.tolist()}
             before = self._state()
             self.carry(system)
             after = self._state()
@@ -92,6 +107,8 @@ class Contents(Transport):
                 for index, own in sections.items()
             )
             if np.abs(change).max() <= settled and max(missed, default=0) <= settled:
+                if refusal:
+                    raise refusal
                 # In a slow run a pipe's contents are known, and it merely turns within the step.
                 known = () if self.moved is None else self.lines
                 system.warnings += _stalled(system, self.stalled.difference(known))
@@ -103,7 +120,7 @@ class Contents(Transport):
                 self._set_state([b + pace * (a - b) for a, b in zip(after, before, strict=True)])
             last = change if count else None  # the first says only how poor the guess was
         place = system.equipment[int(np.abs(after[1] - before[1]).max(axis=0).argmax())].label
-        raise SolverError(
+        raise refusal or SolverError(
             f"The flows and what they carry did not settle, most of all at {place}. Look for a "
             "loop that only its own heat drives, and give its pipes a temperature, or shut it.",
             time=0.0,
@@ -156,6 +173,7 @@ class Contents(Transport):
             own |= {index: kept[index][2:] for index in others}
         if own:
             system.refit(own, dict(self.liquids), self.gain)
+        put_tried(system, self.tried)
         for index, parts in sections.items():
             system.items["fall"][index] = -parts.lifts.sum()
         return sections
@@ -190,10 +208,15 @@ def steady_state(
     system: System, tolerance: float, by_scipy: bool, slack: bool = True
 ) -> Contents | None:
     """Solve any system. One liquid in full pipes needs no Contents, and is given none."""
-    if not system.network.is_varied:
-        solve_steady_state(system, tolerance, by_scipy)
-        if not slack or next(boiling_pipes(system, {}), None) is None:
+    if system.network.is_varied:
+        contents = Contents(system)
+        contents.tried = tried_fields(system, tolerance, by_scipy)
+    else:
+        tried = solve_steady_state(system, tolerance, by_scipy)
+        if not slack or not (boiling := set(boiling_pipes(system, {}))):
             return None
-    contents = Contents(system)
+        contents = Contents(system)
+        contents.tried, contents.unknowns = tried, NodalSystem(system).gather()
+        contents.let_run_slack(system, boiling)
     contents.solve(system, lambda own, start: solve_from(own, tolerance, by_scipy, start), slack)
     return contents

@@ -55,6 +55,7 @@ class Transport:
         self.flowing: dict[int, Flowing] = {}
         self.moved: dict[int, Moved] | None = None  # None in a steady state
         self.stalled: set[int] = set()  # items that keep what they hold, whichever way they flow
+        self.adrift: set[int] = set()  # items of closed loops, whose temperature no balance sets
         for index in np.flatnonzero(system.is_pipe & self.is_varied).tolist():
             self.add_line(system, index)
 
@@ -79,8 +80,9 @@ class Transport:
         if self.moved is not None or index in self.stalled:
             return base, carried
         if recipe.is_thermal and line.pipe.temperature is None:
-            base[TEMPERATURE] = flowing.warming.base[flowing.way] if flowing.flow else line.ambient
-            if flowing.flow:
+            base[TEMPERATURE] = line.ambient
+            if flowing.flow and index not in self.adrift:
+                base[TEMPERATURE] = flowing.warming.base[flowing.way]
                 carried[TEMPERATURE] = np.exp(-flowing.warming.fading[flowing.way])
         if recipe.additives and line.pipe.drag_reduction is None:
             travelled = x if flowing.flow > 0 else x[-1] - x

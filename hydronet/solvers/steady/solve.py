@@ -19,25 +19,39 @@ from hydronet.solvers.system.nodal import POLISH, Linearised, NodalSystem
 
 MOST_PASSES = 50
 
+Tried = dict[str, dict[str, float]]  # by item, the fields that trial solves have found
 
-def solve_steady_state(system: System, tolerance: float, by_scipy: bool) -> None:
-    """Bring the system to its steady state, with every item's state to match."""
 
+def tried_fields(system: System, tolerance: float, by_scipy: bool) -> Tried:
     def flow_in(name: str, network: Network) -> float:
         trial = System(network)
         solve_from(trial, tolerance, by_scipy)
         return float(trial.items["flow"][trial.item_index[name]])
 
-    for index, item in system.overriding("tried_fields"):
+    tried = {}
+    for _, item in system.overriding("tried_fields"):
         with suppress(InputError, SolverError):  # a trial with no solution changes nothing
-            tried = item.tried_fields(system.network, partial(flow_in, item.name))
-            for field, value in tried.items():
-                system.fields.put(index, field, value)
+            tried[item.name] = item.tried_fields(system.network, partial(flow_in, item.name))
+    return tried
+
+
+def put_tried(system: System, tried: Tried) -> None:
+    for name, fields in tried.items():
+        for field, value in fields.items():
+            system.fields.put(system.item_index[name], field, value)
+
+
+def solve_steady_state(system: System, tolerance: float, by_scipy: bool) -> Tried:
+    """Bring the system to its steady state, with every item's state to match."""
     start = None
     if frozen := system.network._frozen:
         flows = system.items["impedance"] * [frozen.flow[name] for name in system.item_index]
         start = np.append([frozen.pressure[name] for name in system.node_names], flows)
+    put_tried(
+        system, tried := frozen.tried if frozen else tried_fields(system, tolerance, by_scipy)
+    )
     solve_from(system, tolerance, by_scipy, start)
+    return tried
 
 
 def solve_from(

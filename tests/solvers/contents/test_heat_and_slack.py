@@ -241,3 +241,47 @@ def test_a_users_equipment_can_give_heat():
     net = hn.Network(CONSTANT).add(hn.FlowSource("feed", "a", 10 / 870), Tracing("trace", "a", "b"))
     steady = hn.solve_steady(net.add(hn.Tank("out", "b", pressure=0)))
     assert steady.temperature["b"] - steady.temperature["a"] == approx(2)
+
+
+def pumped_loop(**pipe):
+    return hn.Network(WATER, temperature=290).add(
+        hn.Tank("header", "a", pressure=2e5, temperature=300),
+        hn.Pump("pump", "a", "b", coefficients=(20, 0, -1e4), efficiency=0.8),
+        hn.Pipe("loop", "b", "a", length=100, diameter=0.1, friction_factor=0.02, **pipe),
+    )
+
+
+def test_a_pumped_loop_that_loses_no_heat_is_refused_and_its_remedy_works():
+    with pytest.raises(hn.InputError, match=r"'pump' works on a closed loop, through 'loop'.*surr"):
+        hn.solve_steady(pumped_loop())
+    around = hn.Surroundings(290, overall_coefficient=10)
+    steady = hn.solve_steady(pumped_loop(surroundings=around))
+    power = steady.flow["pump"] * (steady.pressure["b"] - steady.pressure["a"]) / 0.8
+    assert steady.temperature["a"] - 290 == approx(power / (10 * math.pi * 0.1 * 100), rel=5e-3)
+
+
+def test_a_loop_that_only_its_batches_turn_is_as_warm_as_if_still():
+    light, size = WATER.replace(density=800), {"length": 50, "diameter": 0.1}
+    net = hn.Network(WATER, temperature=290).add(
+        hn.Tank("header", "top", pressure=2e5, temperature=290),
+        hn.Node("top", elevation=20),
+        hn.Pipe("down", "top", "bottom", **size),
+        hn.Pipe("up", "bottom", "top", **size, fill=[(0, light)]),
+    )
+    steady = hn.solve_steady(net)
+    assert steady.flow["down"] > 0.01
+    assert steady.temperature.to_numpy() == approx(290, abs=0.1)
+
+
+def test_a_slack_line_is_solved_full_only_once(monkeypatch):
+    from hydronet.solvers.steady import solve
+
+    solves, nodal = [], solve.NodalSystem
+    monkeypatch.setattr(solve, "NodalSystem", lambda own: solves.append(own) or nodal(own))
+    net = hn.Network(WATER).add(
+        hn.Tank("supply", "a", pressure=12e5),
+        hn.Pipe("line", "a", "b", length=2e3, diameter=0.3, profile=[(0, 0), (1e3, 100), (2e3, 0)]),
+        hn.Tank("delivery", "b", pressure=0),
+    )
+    assert len(hn.solve_steady(net).slack) == 1
+    assert len(solves) == 2

@@ -115,3 +115,30 @@ def test_limits_along_a_pipe_are_judged_and_proved():
     assert hn.check_grid(surge)["change"]["line"] < 0.005
     proved = hn.solve_transient(net.replace("line", max_pressure="95 bar"), 300, prove=True)
     assert (proved.status, bool(proved.proof)) == ("pass", True)
+
+
+def creeping_line(drop):
+    """Six like batches in one pipe, whose loss is near the rounding of its law."""
+    twin = DIESEL.replace(name="twin")
+    fill = [(start, (DIESEL, twin)[start // 10 % 2]) for start in range(0, 60, 10)]
+    size = {"length": 60, "diameter": 1, "wave_speed": 1000, "friction_factor": 0.5}
+    return hn.Network(DIESEL).add(
+        hn.Tank("supply", "a", pressure=[(0, 1e5 + drop), (1, 1e5 + drop), (1, 2e5)]),
+        hn.Pipe("line", "a", "b", **size, fill=fill),
+        hn.Tank("delivery", "b", pressure=1e5),
+    )
+
+
+@pytest.mark.parametrize("drop", [1e-5, 1e-3, 1])
+def test_a_slight_steady_flow_is_kept_and_does_not_distort_the_friction(drop):
+    surge = hn.solve_transient(creeping_line(drop), 12, dt=1e-3)
+    assert surge.flow["line"][:0.9].to_numpy() == approx(surge.steady.flow["line"], rel=2e-3)
+    velocity = (2 * 1e5 / (850 * 0.5 * 60)) ** 0.5
+    assert surge.flow["line"].iloc[-1] == approx(velocity * np.pi / 4, rel=2e-3)
+
+
+def test_an_idle_pump_of_constant_power_has_one_shut_off_head_in_steady_state_and_surge():
+    net = heated_line(opening=0).swap("pump", hn.Pump("pump", "a", "b", power=5e4, rated_flow=0.05))
+    properties.check_no_drift(surge := hn.solve_transient(net, 5))
+    rise = surge.steady.pressure["b"] - surge.steady.pressure["a"]
+    assert rise == approx(4 / 3 * 5e4 / 0.05, rel=1e-3)
