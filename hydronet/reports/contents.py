@@ -176,8 +176,12 @@ class Report:
         return self.result.assumptions
 
     @property
+    def _runs_slack(self) -> bool:
+        return not self.steady.slack.empty
+
+    @property
     def assumptions(self) -> list[str]:
-        is_slack = self.surge is None and "runs slack" in " ".join(self.summary.warnings)
+        is_slack = self.surge is None and self._runs_slack
         full = "The liquid fills the pipes" + " except where they run slack" * is_slack
         even = ", at one temperature" * (not tables.is_thermal(self.steady))
         model = [f"{full}{even}, and flow is one-dimensional."]

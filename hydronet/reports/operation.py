@@ -145,6 +145,10 @@ class OperationReport(Report):
         self.relief.devices = []  # which only a surge can judge
 
     @property
+    def _runs_slack(self) -> bool:
+        return self.run._runs_slack
+
+    @property
     def model(self) -> "Network":
         return self.run.network
 

@@ -14,7 +14,7 @@ from hydronet.results.flanges import rated
 from hydronet.results.limits import margins
 from hydronet.results.outputs import OperationOutputs
 from hydronet.results.ratings import SIGNS, nearest_approach
-from hydronet.results.steady import SteadyResult
+from hydronet.results.steady import BELOW_VAPOUR, SteadyResult
 from hydronet.results.verdict import NO_LIMIT, Status, doubts_among, status_of
 from hydronet.solvers.contents.recipe import TEMPERATURE
 from hydronet.solvers.contents.slack import full_pressures
@@ -161,6 +161,7 @@ class OperationResult(OperationOutputs):
         self.events = pd.DataFrame(march.events, columns=["time", "equipment", "event"])
         states = {time: (own, held) for _, time, own, held in log.worst.values()}
         steadies = {time: SteadyResult(*states[time]) for time in sorted(states)}
+        self._runs_slack = any(len(steady.slack) for steady in steadies.values())
         self.margins = _least_margins(steadies)
         self.warnings = [*_warnings(steadies), *self._own_warnings(), *_trapped(log.trapped)]
         self.assumptions = [
@@ -250,10 +251,15 @@ def _warnings(steadies: dict[float, SteadyResult]) -> Iterator[str]:
     """The first of each that differs from the others in more than its figures."""
     seen = set()
     for time, steady in steadies.items():
+        slack = {(name,) for name in steady.slack["pipe"]}
         for warning in steady.warnings:
             key: object = "".join(filter(str.isalpha, warning))
-            if isinstance(warning, Doubt) and "runs slack" in warning:  # in more stretches or fewer
-                key = warning.place
+            if (
+                isinstance(warning, Doubt)
+                and warning.kind == BELOW_VAPOUR
+                and warning.place in slack
+            ):
+                key = warning.place  # in more stretches or fewer
             if key in seen:
                 continue
             seen.add(key)
