@@ -76,7 +76,7 @@ class Pipe(Link):
         MATERIALS, "Gives the wall's elasticity and roughness, and what `dn` means."
     ).optional()
     dn = NominalDiameter(
-        "", "Nominal diameter in mm, with `sdr`, `schedule` or `wall`.", above=0
+        "", "Nominal diameter in mm, with `sdr`, `schedule` or `wall`.", above=0, at_most=1e5
     ).optional()
     sdr = Number(
         "", "Outside diameter over wall. A plastic's gives its `max_pressure`.", above=2
@@ -273,7 +273,7 @@ class Pipe(Link):
     @property
     def area(self) -> float:
         """Flow area, m²."""
-        return math.pi / 4 * min(self.bore, 1e150) ** 2  # or a slip would overflow, not be told
+        return math.pi / 4 * self.bore**2
 
     @property
     def hydraulic_diameter(self) -> float:

@@ -60,9 +60,10 @@ class NominalDiameter(Number):
     def convert(self, value: object, what: str) -> float:
         value = re.sub(r"(?i)^\s*DN", "", value) if isinstance(value, str) else value
         try:
-            return super().convert(value, what)
+            size = to_si(value, self.unit, what)
         except InputError:
-            return super().convert(round(to_si(value, "m", what) * 1e3, 6), what)
+            size = round(to_si(value, "m", what) * 1e3, 6)
+        return super().convert(size, what)
 
 
 class FlangeClass(Count):

@@ -1,5 +1,6 @@
 """What any liquid in a network gives the solvers: its properties against temperature."""
 
+import abc
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -56,14 +57,14 @@ def isothermal_compliance(temperature: np.ndarray, own: Properties) -> np.ndarra
     return np.asarray(1 / own.bulk_modulus + np.where(own.expansion == 0, 0.0, extra))
 
 
-class Product(Declared):
+class Product(Declared, abc.ABC):
     """A liquid that a network can carry, at any temperature within its data."""
 
     name = Name("What plots and tables call it.").optional()
 
+    @abc.abstractmethod
     def properties(self, temperature: np.ndarray) -> Properties:
         """At these temperatures in K. Beyond its `temperature_range`, those at the nearer end."""
-        raise NotImplementedError
 
     def density_at(self, temperature: np.ndarray) -> np.ndarray:
         """In kg/m³, at these temperatures in K."""

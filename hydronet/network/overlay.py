@@ -3,6 +3,7 @@
 It is kept aside, so that steady states and surges neither see it nor pay for it.
 """
 
+import abc
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
@@ -28,11 +29,12 @@ class Versions(NamedTuple):
     families: dict[str, str]  # by item, the link or the terminal that it is a part of
 
 
-class Overlay:
+class Overlay(abc.ABC):
     """Copies of a network share one. A user's own changes to the network win over it."""
 
+    @abc.abstractmethod
     def build(self) -> Versions:
-        raise NotImplementedError
+        """The network as it was read, and as a slow run has it."""
 
     @cached_property
     def versions(self) -> Versions:

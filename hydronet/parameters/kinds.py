@@ -3,7 +3,7 @@
 import copy
 import inspect
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Generic, Self, TypeAlias, TypeVar, cast, overload
 
 import numpy as np
@@ -16,6 +16,7 @@ T = TypeVar("T")
 # What a user passed, unchecked: a number, text, a pint quantity, points, a table or a path.
 Given: TypeAlias = Any
 REQUIRED = inspect.Parameter.empty
+LARGEST_SIZE = 1e9  # m: the bound of a length that declares none, whose powers must not overflow
 
 
 class Parameter(Generic[T]):
@@ -107,6 +108,8 @@ class Measured(Parameter[T]):
             wrong, rule, bound = low, "at least", self.at_least
         elif self.at_most is not None and high > self.at_most:
             wrong, rule, bound = high, "at most", self.at_most
+        elif self.unit == "m" and high > LARGEST_SIZE:
+            raise InputError(f"{what} is {high:g} m, which no size can be. Check it, and its unit.")
         else:
             return
         unit = f" {self.unit}" if self.unit else ""
@@ -237,9 +240,9 @@ class Choice(Parameter[str]):
 class Instance(Parameter[T]):
     """An object of one of our classes, its `kind`."""
 
-    def __init__(self, kind: type[T], meaning: str) -> None:
+    def __init__(self, kind: Callable[..., T], meaning: str) -> None:  # which may be abstract
         super().__init__(meaning)
-        self.kind = kind
+        self.kind = cast(type[T], kind)
 
     def convert(self, value: object, what: str) -> T:
         if not isinstance(value, self.kind):

@@ -29,7 +29,7 @@ _RANGES = {
         "": Usual(500, _ANY, "bar"),
     },
     ABSOLUTE: {r"Relief\.": Usual(500, _ANY, "bara")},
-    "Pa": {"youngs_modulus": Usual(3e5, _ANY, "GPa"), r"\.drop$": Usual(500, _ANY, "bar")},
+    "Pa": {"youngs_modulus": Usual(3e5, _ANY, "GPa"), r"\.(drop|margin)$": Usual(500, _ANY, "bar")},
     "K": {"temperature$": Usual(200, 2000, "°C")},
     "m^3/s": {
         r"Relief\.": Usual(0, 10, "m3/h"),

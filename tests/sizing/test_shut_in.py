@@ -206,3 +206,13 @@ def test_thermal_relief_shows_its_steps_and_doubts_cold_water():
     assert "At 60 °C the flow is 3.5 times" in sheet.warnings[-1]
     with pytest.raises(hn.InputError, match="does not expand"):
         sizing.thermal_relief(hn.Water(), "10 kW", "20 bar", "2 degC")
+
+
+def test_a_bare_packing_margin_is_doubted():
+    net = hn.Network(hn.Liquid(850, "3 cP")).add(
+        hn.Tank("supply", "a", pressure=12e5),
+        hn.Pipe("line", "a", "b", length=2e3, diameter=0.3),
+        hn.Tank("delivery", "b", pressure=10e5),
+    )
+    with pytest.warns(hn.HydronetWarning, match="packing_pressure: margin is 1 Pa.*'1 bar'"):
+        sizing.packing_pressure(net, margin=1)

@@ -122,3 +122,17 @@ def test_a_gas_liquid_line_doubts_a_bare_pressure():
         temperature=293,
     )
     assert any("outlet_pressure is 5 Pa" in text for text in line.equilibrium().warnings)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: hn.Pipe("p", "a", "b", length=1, diameter=1e200),
+        lambda: hn.Pipe("p", "a", "b", length=1, dn=1e200, sdr=11, material="PE100"),
+        lambda: hn.Annulus("p", "a", "b", length=1, inner_diameter=1, outer_diameter=1e200),
+        lambda: hn.SurgeTank("p", "a", diameter=1e200),
+    ],
+)
+def test_a_size_that_would_overflow_is_refused(make):
+    with pytest.raises(hn.InputError, match=r"'p': \w+ is 1e\+200"):
+        make()

@@ -6,9 +6,10 @@ import numpy as np
 
 from hydronet.display.units import Units
 from hydronet.equipment import Pipe
+from hydronet.errors import warn
 from hydronet.network import Network
 from hydronet.network.graph import require_network
-from hydronet.parameters import Number
+from hydronet.parameters import Declared, Number
 from hydronet.restart.pressure import route_of
 from hydronet.results.steady import SteadyResult
 from hydronet.sizing.pipeline.flowing import runs_backward, steady_of, warn_of_doubts
@@ -46,6 +47,13 @@ class PackingPressure(float):
         return self.summary()
 
 
+class _Packing(Declared):
+    """The arguments of `packing_pressure` that have a unit."""
+
+    label = "packing_pressure"
+    margin = Number("Pa", "By which every point must stay above vapour pressure.", 0, at_least=0)
+
+
 def _stretches(steady: SteadyResult, pipe: Pipe) -> np.ndarray:
     """Rows from upstream: what each stretch drops when full, what it lifts, its vapour pressure."""
     if steady._held and (flowing := steady._held.pipes.get(pipe.name)):
@@ -70,7 +78,9 @@ def packing_pressure(
         pipe: A pipe's name, or the names along a route. The outlet is where the flow leaves it.
         margin: By which every point must stay above vapour pressure, Pa.
     """
-    spare = Number("Pa", "", at_least=0).convert(margin, "packing_pressure: margin")
+    given = _Packing(margin=margin)
+    warn(*given.slips.values())
+    spare = given.margin
     route, steady = route_of(require_network(net), pipe, "packing_pressure"), steady_of(net)
     if runs_backward(steady, route):
         route = [(line, not forward) for line, forward in reversed(route)]
