@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 import hydronet as hn
+from hydronet.equipment.spring_valve import POP_LIFT
 
 AGREEMENT = 1e-6
 GRAVITY = 9.80665
@@ -104,7 +105,7 @@ def check_volumes(surge):
         half = pipe.area * pipe.length / (2 * net.fluid.density * speed**2)
         give[list(pipe.nodes)] += half
         for time, share in zip(*pipe.creep_elements(net.fluid), strict=True) if pipe.creep else ():
-            rise = (surge.pressure - surge.steady.pressure)[list(pipe.nodes)].iloc[1:]
+            rise = (surge.pressure - surge.pressure.iloc[0])[list(pipe.nodes)].iloc[1:]
             fading = np.exp((rise.index - surge.time[-1]).to_numpy() / time)
             crept[list(pipe.nodes)] += half * share * -np.expm1(-surge.dt / time) * (fading @ rise)
     for node, inflow in net_inflow(net, surge.flow, surge.outlet_flow).items():
@@ -181,18 +182,38 @@ def disguised(net, seed):
     return hn.Network(net.fluid).add(parts), names, turned
 
 
-def is_at_rest(steady):
-    """False if the steady state is one that hydronet warns cannot last."""
-    signs = ("below vapour", "under vacuum", "runs empty", "is open in steady state", "would drain")
-    return not any(sign in warning for warning in steady.warnings for sign in signs)
+def as_set(net, **settings):
+    return hn.solve_transient(net, **net.settings | settings)
 
 
-def check_stays_at_rest(still):
-    """Of a run with no event. Returns why it could not be judged, if so."""
-    if not is_at_rest(still.steady):
-        return ["drift: warned that its steady state cannot last"]
-    check_no_drift(still)
-    return []
+def _lasting(steady):
+    """The network without what cannot rest, and why; or None. hydronet has a doubt for each."""
+    net, signs = steady.network, ("under vacuum", "runs empty", "would drain")
+    for doubt in steady.doubts:
+        if any(sign in doubt for sign in signs):
+            return net.without(*doubt.place), "without a store that empties, or an open air valve"
+    vapor = net.fluid.cavitation_pressure
+    for name, item in net.equipment.items():
+        if isinstance(item, hn.Accumulator) and steady.pressure[item.node] < vapor:
+            return net.without(name), "without a gas vessel that is below vapour pressure"
+        # Below its pop, more lift needs less pressure, so the balance is unstable.
+        if getattr(item, "blowdown", 0) and 0 < steady.opening[name] < POP_LIFT:
+            return net.replace(name, blowdown=0), "with no blowdown in a simmering spring valve"
+    return None
+
+
+def check_rest(net, run=as_set):
+    """With no event, `run(net, **settings)` must not drift. Return what was changed for that."""
+    still, settings, changes = run(net), {}, []
+    while True:
+        if lasting := _lasting(still.steady):
+            net, change = lasting
+        elif not settings and any("below vapour" in doubt for doubt in still.steady.doubts):
+            settings, change = {"cavitation": False}, "with no cavities, as it starts below vapour"
+        else:
+            check_no_drift(still)
+            return [f"drift as drawn, but {change}" for change in dict.fromkeys(changes)]
+        still, changes = run(net, **settings), [*changes, change]
 
 
 def sensitivity(net, surge):

@@ -162,7 +162,9 @@ def check_batches(net):
         return ["batches: a pipe runs slack, and so holds less"]
     gained = line_fill(run.at(duration)) - line_fill(net)
     missed = gained.add(run.delivered.sum(), fill_value=0).abs().max()
-    require(missed / max(line_fill(net).sum(), run.delivered.abs().sum().sum()), 2e-3, "product")
+    # Not what was delivered, which may have gone from tank to tank and so would hide any fault.
+    passed = run.volume[list(net.pipes)].abs().max()
+    require(missed / max(line_fill(net).sum(), passed), 2e-3, "product")
     return []
 
 
@@ -174,8 +176,7 @@ def check_network(seed):
     else:
         check_mass(steady)
         check_energy(steady)
-    still = hn.solve_transient(quiet, **quiet.settings)
-    unjudged += properties.check_stays_at_rest(still)
+    unjudged += properties.check_rest(quiet)
     net = random_oil(seed)
     surge = hn.solve_transient(net, **net.settings)
     assert all(np.isfinite(t.to_numpy()).all() for t in (surge.pressure, surge.flow, surge.peaks))

@@ -14,11 +14,9 @@ from validation.random_networks import random_network
 
 def check_network(seed):
     """Raise if a property fails. Return the ones that could not be judged for this network."""
-    unjudged = []
     quiet = random_network(seed, quiet=True)
-    still = hn.solve_transient(quiet, **quiet.settings)
-    properties.check_steady(still.steady)
-    unjudged += properties.check_stays_at_rest(still)
+    properties.check_steady(properties.as_set(quiet).steady)
+    unjudged = properties.check_rest(quiet)
 
     net = random_network(seed)
     surge = hn.solve_transient(net, **net.settings)
