@@ -177,6 +177,7 @@ def ancestry(kind):
     return [base for base in kind.__mro__ if base.__module__.startswith("hydronet.")]
 
 
+@functools.cache
 def members(kind):
     """Its public methods and attributes. Those that all equipment has are under Link."""
     found = {}
@@ -217,14 +218,20 @@ def mentions(text, name):
     return re.search(rf"`\.?{name}(\(\))?`", text) is not None
 
 
-def classes_in(member):
-    """The classes of hydronet that an annotation names, also if imported only for typing."""
-    homes = {
+@functools.cache
+def imported_names(module):
+    """The home of each name that a module takes from hydronet, also if only for typing."""
+    return {
         alias.asname or alias.name: (node.module, alias.name)
-        for node in ast.walk(source(member.module)[1])
+        for node in ast.walk(source(module)[1])
         if isinstance(node, ast.ImportFrom) and node.module.startswith("hydronet")
         for alias in node.names
     }
+
+
+def classes_in(member):
+    """The classes of hydronet that an annotation names."""
+    homes = imported_names(member.module)
     for word in re.findall(r"\w+", member.gives):
         module, name = homes.get(word, (member.module, word))
         value = getattr(importlib.import_module(module), name, None)

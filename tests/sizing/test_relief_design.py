@@ -404,8 +404,11 @@ def test_a_closure_keeps_its_start_and_its_shape(plain_line):
 
 
 def test_closing_at_once_and_no_closing_at_all(plain_line):
-    strong = plain_line.replace("line", max_pressure=40e5)
-    assert shortest_closing_time(strong, "block", 4, **GRID).closing_time == 0
+    # At 40 bar a cavity's collapse leaves every time in doubt, which no proof would mend.
+    for limit, prove, status in (55e5, True, "pass"), (40e5, False, "unproven"):
+        strong = plain_line.replace("line", max_pressure=limit)
+        found = shortest_closing_time(strong, "block", 4, prove=prove, **GRID)
+        assert (found.closing_time, found.status) == (0, status)
     with pytest.warns(hn.HydronetWarning, match="No closing time"):
         found = shortest_closing_time(plain_line, "block", 4, **GRID)
     assert found.closing_time is found.network is None

@@ -279,7 +279,7 @@ def test_workers_end_if_their_sweep_is_killed(tmp_path):
 import os, time, hydronet as hn
 from hydronet.cli.new import example
 def stuck(result):
-    print(os.getpid(), flush=True)
+    os.write(1, b"%d\\n" % os.getpid())  # in one piece, as two workers share the pipe
     time.sleep(200)
 hn.sweep(example(), {"block.cv": [100, 200]}, measures=stuck, workers=2)
 """
