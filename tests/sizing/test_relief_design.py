@@ -403,12 +403,15 @@ def test_a_closure_keeps_its_start_and_its_shape(plain_line):
     assert opening([0, 3, 3 + time / 4, 3 + time]) == pytest.approx([0.8, 0.8, 0.2, 0])
 
 
-def test_closing_at_once_and_no_closing_at_all(plain_line):
-    # At 40 bar a cavity's collapse leaves every time in doubt, which no proof would mend.
-    for limit, prove, status in (55e5, True, "pass"), (40e5, False, "unproven"):
-        strong = plain_line.replace("line", max_pressure=limit)
-        found = shortest_closing_time(strong, "block", 4, prove=prove, **GRID)
-        assert (found.closing_time, found.status) == (0, status)
+# At 40 bar a cavity's collapse leaves every time in doubt, so the search proves each in turn.
+@pytest.mark.parametrize(
+    ("limit", "status"), [(55e5, "pass"), pytest.param(40e5, "unproven", marks=pytest.mark.slow)]
+)
+def test_closing_at_once_and_no_closing_at_all(plain_line, limit, status):
+    found = shortest_closing_time(
+        plain_line.replace("line", max_pressure=limit), "block", 4, **GRID
+    )
+    assert (found.closing_time, found.status) == (0, status)
     with pytest.warns(hn.HydronetWarning, match="No closing time"):
         found = shortest_closing_time(plain_line, "block", 4, **GRID)
     assert found.closing_time is found.network is None

@@ -269,8 +269,11 @@ def test_workers_give_the_serial_table_and_outlive_a_crash(net, tmp_path):
     assert "died" in table["error"][2] and here not in set(table["process"])
 
 
-def test_workers_end_with_their_sweep(net):
-    table = hn.sweep(net, SPEEDS, measures={"process": lambda _: os.getpid()}, workers=2, **RUN)
+def test_workers_collect_garbage_but_not_among_libraries_and_end_with_their_sweep(net):
+    measures = {"on": lambda result: gc.isenabled(), "frozen": lambda result: gc.get_freeze_count()}
+    measures["process"] = lambda result: os.getpid()
+    table = hn.sweep(net, SPEEDS, measures=measures, workers=2, **RUN)
+    assert table["on"].all() and (table["frozen"] > 50_000).all()
     assert not any(psutil.pid_exists(process) for process in table["process"])
 
 
@@ -313,12 +316,6 @@ def test_a_scenario_that_kills_a_dask_worker_fails_no_other(net):
     ):
         table = hn.sweep(net, {"line.wave_speed": [600, 700]}, None, measure, client=client)
     assert table["measure"][0] == 1 and "died" in table["error"][1]
-
-
-def test_a_worker_collects_garbage_but_not_among_its_libraries(net):
-    measures = {"on": lambda result: gc.isenabled(), "frozen": lambda result: gc.get_freeze_count()}
-    table = hn.sweep(net, SPEEDS, measures=measures, workers=2, **RUN)
-    assert table["on"].all() and (table["frozen"] > 50_000).all()
 
 
 def test_all_cores_are_the_default_for_long_work(net, monkeypatch):
