@@ -18,7 +18,7 @@ NOT_IN_A_SURGE = {"x", "y", "every", "set", "hold"}  # for a drawing, or a slow 
 @pytest.mark.parametrize("seed", [*range(48), *ONCE_FAULTY])
 def test_random_network_has_every_property(seed):
     unjudged = check_network(seed)  # it raises on a fault
-    assert not any(reason.startswith("agreement") for reason in unjudged) or seed < 48
+    assert seed not in ONCE_FAULTY or not any(why.startswith("agreement") for why in unjudged)
 
 
 def test_the_networks_draw_every_parameter_of_all_equipment():
@@ -31,3 +31,13 @@ def test_the_networks_draw_every_parameter_of_all_equipment():
         for part in (*net.equipment.values(), *net.nodes.values(), *net.triggers.values()):
             left[type(part)] -= set(part.arguments)
     assert {kind.__name__: names for kind, names in left.items() if names} == {}
+
+
+def test_a_pump_that_moves_its_sensor_the_wrong_way_rests_at_its_slowest():
+    """The sensor reads too much at any speed, and so always asks for less flow."""
+    net = crossing.network(1139, quiet=True)
+    pump = net["pump 19"]
+    for speed in (pump.min_speed, 1):
+        fixed = net.replace(pump.name, downstream_pressure=None, sensor=None, speed=speed)
+        assert hn.solve_steady(fixed).pressure[pump.sensor] > pump.downstream_pressure
+    assert hn.solve_steady(net).pumps["speed"][pump.name] == pump.min_speed

@@ -5,6 +5,7 @@ corners (Chen, Harker, Kanzow and Smale), and last scipy.optimize.
 """
 
 from collections.abc import Callable
+from itertools import islice, product
 from typing import TypeAlias
 
 import numpy as np
@@ -24,6 +25,7 @@ from hydronet.solvers.system.sparse_lu import NodeMatrix
 
 LARGEST_PIVOTED = 100  # nodes up to which scipy's LU is quick enough for every step
 ROUNDING = 1e-14  # of the unknowns: a smaller step is not worth taking
+MOST_STOPS = 32  # combinations of controllers at their stops that are tried
 PATIENCE = 8  # full steps allowed without a new best
 
 Method: TypeAlias = Callable[[NodalSystem, np.ndarray, float], Linearised]  # as `solve`
@@ -94,6 +96,25 @@ def _continuation(nodal: NodalSystem, x: np.ndarray, target: float) -> Linearise
     return _full_steps(nodal, nodal.at(x), target)
 
 
+def _from_the_stops(
+    nodal: NodalSystem, best: Linearised, x: np.ndarray, target: float
+) -> Linearised:
+    """Start with each sensor's controller at an end of its range.
+
+    One that moves its sensor the wrong way rests at a stop, and Newton makes for the other.
+    """
+    readings = product((LARGEST_SCALE, -LARGEST_SCALE), repeat=len(nodal.sensors))
+    for misreading in islice(readings, MOST_STOPS if nodal.sensors else 0):
+        nodal.misreading[:] = misreading
+        start = _full_steps(nodal, nodal.at(x), target).x
+        nodal.misreading[:] = 0.0
+        if (
+            best := min(best, _full_steps(nodal, nodal.at(start), target), key=_error)
+        ).error <= target:
+            break
+    return best
+
+
 def _last_resort(nodal: NodalSystem, point: Linearised, target: float) -> Linearised:
     nodal.is_stubborn = True  # from here on, pivot
     return _full_steps(nodal, find_root(nodal, point, target), target)
@@ -153,6 +174,7 @@ def solve(nodal: NodalSystem, x: np.ndarray, tolerance: float) -> Linearised:
         remedies = (
             lambda: _damped_steps(nodal, best, target),
             lambda: _continuation(nodal, x, target),
+            lambda: _from_the_stops(nodal, best, x, target),
             lambda: _last_resort(nodal, best, target),
         )
         for remedy in remedies:

@@ -137,6 +137,7 @@ class NodalSystem:
         self.sensors = system.fields.sensors if dt == 0 else []
         self.sensing = np.array([owner for owner, _, _ in self.sensors], int)
         self.sensed = np.array([system.node_index[node] for _, _, node in self.sensors], int)
+        self.misreading = np.zeros(len(self.sensors))  # added to what each sensor reads
         self._from, self._into = (
             np.flatnonzero(self.leaves < air),
             np.flatnonzero(self.enters < air),
@@ -186,8 +187,8 @@ class NodalSystem:
     def at(self, x: np.ndarray, commit: bool = False) -> Linearised:
         flows = self.scatter(x)
         rows = np.empty((4, len(flows)))
-        for (owner, field, _), node in zip(self.sensors, self.sensed, strict=True):
-            self.system.fields.put(owner, field, x[node])
+        for index, (owner, field, _) in enumerate(self.sensors):
+            self.system.fields.put(owner, field, x[self.sensed[index]] + self.misreading[index])
         evaluate(self.system.nodes, self.system.items, self.active, rows, commit)
         by_sensor = np.array([self._by_sensor(i, x, rows) for i in range(len(self.sensors))])
         self.system.check_kernels()
@@ -212,7 +213,8 @@ class NodalSystem:
     def _by_sensor(self, index: int, x: np.ndarray, rows: np.ndarray) -> float:
         """A difference of its owner's residual, on the side that crosses no valve's corner."""
         system, (owner, field, _) = self.system, self.sensors[index]
-        pressure, moved, sides = x[self.sensed[index]], np.empty((4, 1)), []
+        pressure = x[self.sensed[index]] + self.misreading[index]
+        moved, sides = np.empty((4, 1)), []
         nudge = 1e-6 * max(abs(pressure), TYPICAL_PRESSURE)
         for step in (nudge, -nudge):
             system.fields.put(owner, field, pressure + step)
