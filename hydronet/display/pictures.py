@@ -87,15 +87,25 @@ class Renderer:
 @contextlib.contextmanager
 def second_process() -> Iterator[None]:
     """For the pictures of this block. Enter it early, so that it is ready when they are."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     with contextlib.ExitStack() as stack:
-        if cores != 1 and sys.executable and "matplotlib" not in sys.modules:
+        if sys.executable and "matplotlib" not in sys.modules and _has_spare_core():
             with contextlib.suppress(OSError):
                 folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
                 renderer = Renderer(Path(stack.enter_context(folder)))
                 stack.callback(renderer.close)
                 stack.callback(_RENDERER.reset, _RENDERER.set(renderer))
         yield
+
+
+def _has_spare_core() -> bool:
+    """Without one, a second process only adds its imports. Linux also tells what is running now."""
+    cores = os.cpu_count() or 1
+    try:
+        running = int(Path("/proc/loadavg").read_text("ascii").split()[3].partition("/")[0])
+    except (OSError, ValueError, IndexError):
+        running = 1
+    is_confined = hasattr(os, "sched_getaffinity") and len(os.sched_getaffinity(0)) == 1
+    return running < cores and not is_confined
 
 
 def render_here() -> None:

@@ -239,9 +239,14 @@ from fontTools.agl import UV2AGL
 np.testing.assert_equal(UV2AGL[65], "A")
 matplotlib.rcParams["text.hinting"] = "no_hinting"
 """
+    with_spare_core = (
+        "from hydronet.display import pictures; pictures._has_spare_core = lambda: True; "
+        "from hydronet.cli import main; main()"
+    )
     for name, script in (("plain", SCRIPT), ("styled", SCRIPT + uses)):
         (tmp_path / "line.py").write_text(script, encoding="utf-8")
-        imported_by("run", tmp_path / "line.py", "--steady", "--out", tmp_path / name)
+        options = ["run", tmp_path / "line.py", "--steady", "--out", tmp_path / name]
+        subprocess.run([sys.executable, "-c", with_spare_core, *options], check=True)
     plain, styled = ((tmp_path / name / "profile.png").read_bytes() for name in ("plain", "styled"))
     assert plain != styled  # only the script's own process knows of that setting
 

@@ -98,11 +98,20 @@ def test_a_second_process_that_has_died_is_done_without(rendered_here, tmp_path)
     assert before.png == Picture(3, panels(0, 1)).png
 
 
+@pytest.mark.parametrize(("running", "is_spare"), [(1, True), (3, True), (4, False)])
+def test_a_core_is_spare_only_if_fewer_tasks_run(running, is_spare, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "cpu_count", lambda: 4)
+        patch.setattr(os, "sched_getaffinity", lambda process: {0, 1, 2, 3}, raising=False)
+        patch.setattr(Path, "read_text", lambda *_: f"9.00 9.00 9.00 {running}/200 1234")
+        assert pictures._has_spare_core() == is_spare
+
+
 def test_the_second_process_is_used_leaves_nothing_and_needs_no_solver(tmp_path):
     script = """
-import os, sys
+import sys
 from hydronet.display import pictures
-os.sched_getaffinity = lambda process: {0, 1}
+pictures._has_spare_core = lambda: True
 with pictures.second_process():
     from hydronet.display import figures
     figures.png = None
