@@ -161,6 +161,29 @@ def test_derivative_action_leads_a_ramp():
     assert opening(2) - opening(0) == pytest.approx(0.2 * 2 * 0.01, rel=0.02)
 
 
+def test_a_wide_open_controller_waits_for_its_set_point():
+    """Past it e = -t/40, with t from then, so the opening is 1 - gain·(t + t²/2Ti)/40."""
+    tuning = {"gain": 0.5, "integral_time": 4, "stroke_time": 0.01}
+    net = network(
+        hn.Tank("supply", "a", pressure=30e5),
+        hn.ControlValve("control", "a", "b", cv=100, downstream_pressure=10e5, **tuning),
+        hn.Tank("delivery", "b", pressure=[(0, 5e5), (40, 15e5)]),
+    )
+    opening = hn.solve_transient(net, 26, dt=0.002).opening["control"]
+    late = (opening.index.to_numpy() - 20).clip(min=0)
+    assert opening.to_numpy() == pytest.approx(1 - 0.5 * (late + late**2 / 8) / 40, abs=1e-3)
+
+
+def test_ripple_does_not_lift_a_shut_controller_far_past_its_set_point():
+    ripple = [(t, 14e5 + 1e5 * (t % 2)) for t in range(21)]
+    net = network(
+        hn.Tank("supply", "a", pressure=30e5),
+        hn.ControlValve("control", "a", "b", cv=100, downstream_pressure=8e5, integral_time=20),
+        hn.Tank("delivery", "b", pressure=ripple),
+    )
+    assert hn.solve_transient(net, 20, dt=0.01).volume["control"] == pytest.approx(0, abs=1e-12)
+
+
 def test_controller_keeps_to_its_stroke_and_recovers_the_set_point():
     control = hn.ControlValve(
         "control", "b", "m", cv=600, downstream_pressure=1.6e6, gain=8, stroke_time=30

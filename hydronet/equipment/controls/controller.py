@@ -103,7 +103,7 @@ def implicit_output(item: Record, lowest: float, highest: float, at: Record) -> 
     """
     target, error = governing(item, at)
     change, slope, _ = _asked(item, error, at)
-    most, wanted = at.dt / item.stroke_time, item.output + item.travel + change
+    most, wanted = at.dt / item.stroke_time, item.output + item.travel + item.beyond + change
     output = min(max(min(max(wanted, item.output - most), item.output + most), lowest), highest)
     slope /= -_span(item, target) * (at.impedance if target == FLOW else 1)
     slope, demand = slope * (output == wanted), _demand(item, target, at)
@@ -115,15 +115,19 @@ def control(item: Record, output: float, lowest: float, highest: float, at: Reco
     """Move to this output, and note what the controller still asks for."""
     error = governing(item, at)[1]
     change, _, rate = _asked(item, error, at)
-    backlog = item.travel - (output - item.output)
-    item.travel = min(max(backlog + change, lowest - output), highest - output)
+    wanted = item.travel + item.beyond + change - (output - item.output)
+    item.travel = min(max(wanted, lowest - output), highest - output)
+    # Only the integral stops at a limit, or every ripple would lift a shut valve off its seat.
+    direct = item.gain * (error + item.derivative_time * rate)
+    item.beyond = min(max(wanted - item.travel, min(direct, 0.0)), max(direct, 0.0))
     item.output, item.error, item.error_rate = output, error, rate
 
 
 @inner
 def settle(item: Record, output: float, at: Record) -> None:
-    """Start from the output that perfect control has."""
+    """Start with the integral at the output that perfect control has."""
     item.output, item.error = output, governing(item, at)[1]
+    item.beyond = item.gain * item.error
 
 
 @inner
@@ -197,6 +201,7 @@ class Controlled(Link):
             "stroke_time": stroke_time,
             "output": 1.0,
             "travel": 0.0,  # what the controller has asked for and the equipment has yet to do
+            "beyond": 0.0,  # what it asks for past a limit
             "loop_gain": 0.0,
             "error": 0.0,
             "error_rate": 0.0,
