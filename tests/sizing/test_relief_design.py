@@ -404,9 +404,7 @@ def test_a_closure_keeps_its_start_and_its_shape(plain_line):
 
 
 # At 40 bar a cavity's collapse leaves every time in doubt, so the search proves each in turn.
-@pytest.mark.parametrize(
-    ("limit", "status"), [(55e5, "pass"), (40e5, "unproven")]
-)
+@pytest.mark.parametrize(("limit", "status"), [(55e5, "pass"), (40e5, "unproven")])
 def test_closing_at_once_and_no_closing_at_all(plain_line, limit, status):
     found = shortest_closing_time(
         plain_line.replace("line", max_pressure=limit), "block", 4, **GRID

@@ -7,6 +7,7 @@ from validation.soundness import check_network
 
 ONCE_FAULTY = {
     1319: "a still power-law branch, whose friction table must not be fitted to rounding",
+    189: "a still gel, whose cells must not be weighted to rounding",
     215: "a still power-law dead end, which must take its neighbour's pressure",
     339: "a lumped pipe that creeps, and starts below vapour pressure",
     394: "a sealed node that scipy sends to 1e18 Pa",

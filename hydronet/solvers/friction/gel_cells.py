@@ -11,6 +11,7 @@ import numpy as np
 
 from hydronet.equipment.base import Fields, Record
 from hydronet.equipment.non_newtonian import excess_loss, laminar_flow, law_fields, section
+from hydronet.equipment.residuals import STILL
 from hydronet.fluid.friction import LAMINAR_LIMIT
 from hydronet.fluid.thixotropy import Gel
 from hydronet.jit.compile import inner
@@ -76,7 +77,8 @@ def cell_fields(
     """The fields of any gel, from its steady structure and shear rates. `full` is unbroken."""
     count, weights = reaches.count, start.flow_weights
     summed = float(weights @ rates)
-    if abs(summed - reaches.flow) < 0.1 * abs(reaches.flow):
+    flows = reaches.impedance * abs(reaches.flow) > STILL  # else the ratio is only rounding
+    if flows and abs(summed - reaches.flow) < 0.1 * abs(reaches.flow):
         weights = weights * reaches.flow / summed  # the sum's small error would disturb the flow
     rows = 2 * max(min(MOST_SNAPSHOTS, MOST_VALUES // (2 * count)) // 2, 8)
     snapshots = np.zeros((rows, 2, count))
