@@ -10,6 +10,8 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
+import numpy as np
+
 import hydronet as hn
 from benchmarks import closures
 from benchmarks.peers import CommandError, execute
@@ -62,10 +64,11 @@ def readme(bench: Bench) -> None:
         folders = [ours, release] if _take_release(bench, release) else [ours]
         for folder in folders:  # as installing does
             execute([sys.executable, "-m", "compileall", "-q", folder / "hydronet"])
-        first, *later = [
-            [_run_oil_line(bench, folder) for folder in folders] for _ in range(1 + bench.repeats)
+        rounds = [
+            [_run_oil_line(bench, folder, folder / f"cache {min(turn, 2)}") for folder in folders]
+            for turn in range(3 + bench.repeats)
         ]
-    cached = [median(times) for times in zip(*later, strict=True)]
+    first, cached = np.median(rounds[:3], axis=0), np.median(rounds[3:], axis=0)
     cases = ("cached", cached, 5), ("with nothing compiled yet", first, 30)
     for state, (time_taken, *before), limit in cases:
         title = f"One run of the oil line, {state}"
@@ -90,10 +93,10 @@ def _take_release(bench: Bench, folder: Path) -> bool:
     return True
 
 
-def _run_oil_line(bench: Bench, folder: Path) -> float:
-    """With the package in this folder, which also holds its compiled code."""
+def _run_oil_line(bench: Bench, folder: Path, cache: Path) -> float:
+    """With the package in this folder."""
     command = [sys.executable, "-m", "hydronet", "run", "models/oil_line_valve.py", "--out", "out"]
-    places = {"PYTHONPATH": str(folder), "HYDRONET_CACHE": str(folder / "cache")}
+    places = {"PYTHONPATH": str(folder), "HYDRONET_CACHE": str(cache)}
     return _process_time(bench, command, cwd=folder, env=os.environ | places)
 
 

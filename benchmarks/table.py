@@ -75,7 +75,7 @@ class Bench:
     def footnotes(self) -> str:
         method = (
             f"Times are the median of {self.repeats} or more runs, taken in turns, in "
-            f"{'CPU' if self.clock == 'cpu' else 'elapsed'} time; compiling is timed once. "
+            f"{'CPU' if self.clock == 'cpu' else 'elapsed'} time. "
             "Ours is the whole public call once compiled, with its steady state and result; "
             "beside a peer it is the first solve of a network, unless it says otherwise. "
             "A peer's is its solve alone, in one process."

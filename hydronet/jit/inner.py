@@ -61,11 +61,15 @@ class _PlainLibrary(JITCodeLibrary):
 
     def _optimize_final_module(self) -> None:
         functions = {function.name: function for function in self._final_module.functions}
-        for name, function in functions.items():
-            if f"cfunc.{name}" in functions:  # so it is built only inside its wrapper
-                function.linkage = "internal"
-        passes, builder = self._codegen._module_pass_manager()
-        passes.run(self._final_module, builder)
+        kernels = [function for name, function in functions.items() if f"cfunc.{name}" in functions]
+        for kernel in kernels:
+            kernel.linkage = "internal"  # so it is built only inside its wrapper
+        tuning = llvm.create_pipeline_tuning_options(speed_level=cast(Any, numba.config).OPT)
+        tuning.loop_vectorization, tuning.slp_vectorization = True, False
+        # The solvers' own loops are short. Unrolled, they take longer to build and to start.
+        tuning.loop_unrolling = bool(kernels)
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _LinkedOnly(_PlainLibrary):

@@ -46,15 +46,13 @@ def widen_envelope(segment: Record, pipe: Record, points: Points, clock: Record)
     offset = 8 * segment.first
     highest, lowest = doubles(points.highest + offset), doubles(points.lowest + offset)
     static, high, low = doubles(points.static + offset), spread(pipe.highest), spread(pipe.lowest)
-    i = 0
-    while i < segment.count:  # not a range, which LLVM would unroll
+    for i in range(0, segment.count, LANES):
         wave_sum = load(forward, i) + load(backward, i)
         top, bottom = maximum(wave_sum, load(highest, i)), minimum(wave_sum, load(lowest, i))
         store(highest, i, top)
         store(lowest, i, bottom)
         high = maximum(0.5 * top - load(static, i), high)
         low = minimum(0.5 * bottom - load(static, i), low)
-        i += LANES
     if anywhere((high > pipe.highest) | (low < pipe.lowest)):
         pipe.cavitating = smallest(low) < pipe.vapor - BELOW_VAPOR
         note_extremes(pipe, largest(high), max(smallest(low), pipe.vapor), clock.time)

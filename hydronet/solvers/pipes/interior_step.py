@@ -79,16 +79,16 @@ def _apply_friction(
     law = least, most, segment.corner, a, b, c, d, wall.table, wall.scale
     middle, rise = segment.middle + segment.slope * counting(), segment.slope * LANES
     before, farthest = spread(np.nan if segment.is_first else forward[0]), spread(0.0)
-    # The count is read afresh each time, or LLVM would unroll the loop, and slow short ones.
-    while first + LANES < segment.count:
+    count = segment.count
+    while first + LANES < count:
         ahead, back, is_done = _lose(law, forward, backward, first, LANES, method)
         if not is_done:
             return first, True
         farthest = maximum(abs(shifted(before, ahead) + (back - middle)), farthest)
         before, middle, first = ahead, middle + rise, first + LANES
-    ahead, back, is_done = _lose(law, forward, backward, first, segment.count - first, method)
+    ahead, back, is_done = _lose(law, forward, backward, first, count - first, method)
     away = abs(shifted(before, ahead) + (back - middle))
-    farthest = maximum(where(first_lanes(segment.count - first), away, 0.0), farthest)
+    farthest = maximum(where(first_lanes(count - first), away, 0.0), farthest)
     return first + LANES * is_done, anywhere(farthest > segment.margin)
 
 
