@@ -72,8 +72,8 @@ def _within(value: object) -> Iterator[Declared]:
 
 def _alike(names: list[str]) -> list[str]:
     """Those that may be twins: a looser test than `_SPACING`, which takes all the names at once."""
-    text = _LEADING_ZEROS.sub("", "\n".join(names).casefold())
-    keys = text.replace(" ", "").replace("_", "").replace("-", "").split("\n")
+    text = _LEADING_ZEROS.sub("", "\n".join(names).casefold()).encode(errors="replace")
+    keys = text.translate(None, b" _-").split(b"\n")
     if len(keys) != len(names):
         return names
     if len(set(keys)) == len(keys):

@@ -157,7 +157,7 @@ class Listing:
         self._notable = self.kinds | (
             {Pipe: sorted(roster.notable_pipes)} if Pipe in self.kinds else {}
         )
-        ends = np.fromiter(roster.ends, np.int64).reshape(-1, 2).T
+        ends = np.array(roster.ends).reshape(-1, 2).T
         self.upstream, self.downstream = np.where(ends == AIR, len(self.node_names), ends).copy()
         self.is_pipe = np.zeros(len(self.equipment), bool)
         for kind, members in self.kinds.items():

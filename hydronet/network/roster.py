@@ -1,6 +1,7 @@
 """Number each node and item as it joins a network, while it is still in the processor's cache."""
 
 import math
+from array import array
 from collections.abc import Iterable
 
 from hydronet.equipment import Equipment, Node, Pipe
@@ -24,7 +25,7 @@ class Roster:
         self.node_index: dict[str, int] = {}
         self.item_index: dict[str, int] = {}
         self.kinds: dict[type[Equipment], list[int]] = {}
-        self.ends: list[int] = []
+        self.ends = array("q")
         self.heights: list[float] = []
         self.notable_pipes: set[int] = set()
         self.notable_nodes: set[int] = set()
@@ -46,7 +47,7 @@ class Roster:
         number = self.item_index.setdefault(item.name, len(self.items))
         if number == len(self.items):
             self.kinds.setdefault(type(item), []).append(number)
-            self.ends += (AIR, *map(self.node_index.__getitem__, item.nodes))[-2:]
+            self.ends.extend((AIR, *map(self.node_index.__getitem__, item.nodes))[-2:])
         self.items[number : number + 1] = [item]
         if type(item) is Pipe and (not item._bare_sizes or "_slips" in item.__dict__):
             self.notable_pipes.add(number)
