@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import networkx as nx
 
-from hydronet.equipment import Equipment, Pipe
+from hydronet.equipment import Pipe
 from hydronet.errors import InputError
 
 if TYPE_CHECKING:
@@ -96,37 +96,19 @@ def _largest_run(graph: nx.MultiDiGraph) -> list[str]:
     return [item.name for _, item in (route if along >= 0 else reversed(route))]
 
 
-def _parts_between(network: "Network", devices: Sequence[Equipment]) -> Iterable[set[str]]:
-    """The nodes of each part that is left when these are taken out."""
-    plain = network.graph.copy()
-    plain.remove_edges_from((*item.nodes, item.name) for item in devices if len(item.nodes) == 2)
-    return nx.weakly_connected_components(plain)
-
-
-def off_the_line(network: "Network") -> set[str]:
-    """The nodes that only relief devices lead to, and those of tanks that no pipe reaches."""
-    items = network.equipment.values()
-    found = {item.nodes[0] for item in items if item.sets_pressure}
-    found -= {node for pipe in network.pipes.values() for node in pipe.nodes}
-    devices = [item for item in items if item.relieves]
-    inlets, outlets = ({item.nodes[end] for item in devices} for end in (0, -1))
-    for part in _parts_between(network, devices) if devices else ():
-        if inlets.isdisjoint(part) and not outlets.isdisjoint(part):
-            found |= part
-    return found
-
-
 def last_reliefs(network: "Network") -> list[str]:
     """The relief devices, less those that only feed another, as a disk ahead of a valve does."""
     devices = [item for item in network.equipment.values() if item.relieves]
     if len(devices) < 2:
         return [device.name for device in devices]
+    plain = network.graph.copy()
+    plain.remove_edges_from((*item.nodes, item.name) for item in devices if len(item.nodes) == 2)
     inlets = {device.nodes[0] for device in devices}
     held = {
         node for item in network.equipment.values() if item.sets_pressure for node in item.nodes
     }
     between: set[str] = set()
-    for part in _parts_between(network, devices):
+    for part in nx.weakly_connected_components(plain):
         if held.isdisjoint(part) and not inlets.isdisjoint(part):
             between |= part
     return [d.name for d in devices if len(d.nodes) == 1 or d.nodes[1] not in between]

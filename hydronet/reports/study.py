@@ -118,7 +118,7 @@ class StudyReport(Report):
         facts = {}
         for label, name in (
             ("Highest pressure", table["max_pressure"].astype(float).idxmax()),
-            ("Lowest pressure", self._outcomes["min_pressure"].astype(float).idxmin()),
+            ("Lowest pressure", table["min_pressure"].astype(float).idxmin()),
             ("Volume relieved", table["relieved_volume"].astype(float).idxmax()),
         ):
             if fact := Summary(self.runs[name], self.units).facts.get(label):

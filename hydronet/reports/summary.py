@@ -11,7 +11,6 @@ import pandas as pd
 
 from hydronet.display.units import Units, as_text, counted
 from hydronet.errors import Doubt
-from hydronet.network.routes import off_the_line
 from hydronet.reports import liquids
 from hydronet.restart.summary import RheologyFindings
 from hydronet.results import tables
@@ -39,8 +38,7 @@ class Summary(HasStatus):
     """The findings of a result. Print it, or take `to_dict()` for the same in SI, fit for JSON.
 
     - `highest`, `lowest`: the extreme pressures, each with its pressure (Pa gauge), pipe, distance
-      (m), node and time (s). What does not apply is None. Unless there is a vacuum there, `lowest`
-      passes over the outlet side of relief devices, and tanks that no pipe reaches.
+      (m), node and time (s). What does not apply is None.
     - `exceeded`: the names of the pipes and nodes that are beyond a limit.
     - `warnings`: the result's warnings, with its doubts among them.
     - `complete`: False if the run stopped early.
@@ -69,20 +67,12 @@ class Summary(HasStatus):
         result, sign = self._result, 1 if side == "max" else -1
         column, when = f"{side}_pressure", f"{side}_time"
         nodes = result.node_peaks if is_transient(result) else result.pressure.to_frame(column)
-        peaks = self._peaks
-        if side == "min":  # a slop tank's pressure says nothing, though a vacuum in its pipe does
-            aside, pipes = off_the_line(result.network), result.network.pipes
-            if len(aside) < len(nodes):
-                nodes = nodes[~nodes.index.isin(aside) | (nodes[column] < -1)]
-            if len(peaks):
-                is_aside = peaks.index.isin([n for n in pipes if pipes[n].upstream in aside])
-                peaks = peaks[~is_aside | (peaks[column] < -1)]
         node = (sign * nodes[column]).idxmax()
         at_node = Extreme(nodes.at[node, column], None, None, node, nodes.loc[node].get(when))
-        if peaks.empty:
+        if self._peaks.empty:
             return at_node
-        name = (sign * peaks[column]).idxmax()
-        row, pipe = peaks.loc[name], result.network.pipes[name]
+        name = (sign * self._peaks[column]).idxmax()
+        row, pipe = self._peaks.loc[name], result.network.pipes[name]
         if sign * (at_node.pressure - row[column]) > 1e-9 * abs(row[column]) + 1e-3:
             return at_node
         distance = row[f"{side}_distance"]

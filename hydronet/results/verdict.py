@@ -1,5 +1,6 @@
 """Pass, fail or unproven: the one rule by which every result is judged."""
 
+import abc
 from collections.abc import Iterable
 from typing import Literal, TypeAlias
 
@@ -37,8 +38,8 @@ class HasStatus:
     """What has a `status`."""
 
     @property
-    def status(self) -> Status:
-        raise NotImplementedError
+    @abc.abstractmethod
+    def status(self) -> Status: ...
 
     @property
     def passes(self) -> bool | None:

@@ -167,19 +167,3 @@ def test_a_png_has_the_pixels_that_matplotlib_saves(tmp_path):
     with Image.open(io.BytesIO(png(figure))) as ours, Image.open(tmp_path / "saved.png") as saved:
         assert np.array_equal(ours, saved.convert("RGB"))
         assert ours.info["dpi"] == pytest.approx((DPI, DPI), abs=0.02)
-
-
-@pytest.mark.parametrize("tail", [None, 0, 5], ids=["no tailpipe", "level", "falling"])
-def test_the_lowest_pressure_is_not_the_slop_tanks_unless_its_pipe_is_under_vacuum(tail):
-    size = {"length": 100, "diameter": 0.2}
-    net = hn.Network(hn.Liquid(1000, "1 cP")).add(
-        hn.Tank("supply", "a", pressure=5e5),
-        hn.Pipe("line", "a", "b", **size),
-        hn.Tank("delivery", "b", pressure=4e5),
-        hn.ReliefValve("relief", "b", "out", cv=10, set_pressure=9e5),
-        hn.Tank("slop", "out" if tail is None else "end", pressure=0),
-    )
-    if tail is not None:
-        net.add(hn.Pipe("tail", "out", "end", **size), hn.Node("out", elevation=tail))
-    lowest = hn.solve_steady(net).summary().lowest
-    assert lowest.pressure == pytest.approx(-1000 * 9.80665 * tail if tail else 4e5)
